@@ -1,0 +1,148 @@
+# Errors, and the checks of arguments that several functions share.
+
+abort <- function(..., class = NULL) {
+  stop(errorCondition(paste0(...), class = c(class, "variates_error")))
+}
+
+`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
+
+show_number <- function(x) vapply(x, format, "", digits = 7)
+
+show_names <- function(names) paste0("`", names, "`", collapse = ", ")
+
+# A few words on a value that was not what was wanted.
+show_value <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is_law(x)) {
+    "a law"
+  } else if (is.function(x)) {
+    "a function"
+  } else if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
+    if (is.character(x)) paste0("the text \"", x, "\"") else show_number(x)
+  } else {
+    paste0("of class ", class(x)[1], " and length ", length(x))
+  }
+}
+
+# A one-column data frame or matrix as the vector it holds.
+as_column <- function(x, name) {
+  if (is.data.frame(x) && length(x) == 1) x <- x[[1]]
+  if (is.data.frame(x) || sum(dim(x) > 1) > 1) {
+    abort(
+      "`", name, "` must be a vector or have one column, but its dimensions are ",
+      paste(dim(x), collapse = " by "), "."
+    )
+  }
+  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+  if (length(dim(x)) > 1) drop(x) else x
+}
+
+as_numbers <- function(x, name) {
+  if (is.object(x) || is.array(x)) x <- as_column(x, name)
+  if (!is.numeric(x) && !is.logical(x)) {
+    abort("`", name, "` must be numeric, but it is ", show_value(x), ".")
+  }
+  as.double(x)
+}
+
+# Stops at the first element of `x` that is not `ok`.
+require_all <- function(ok, x, name, wanted) {
+  if (anyNA(ok) || !all(ok)) {
+    i <- which(is.na(ok) | !ok)[1]
+    subject <- if (length(ok) == 1) "it" else paste("element", i)
+    abort(
+      "`", name, "` must be ", wanted, ", but ", subject, " is ",
+      show_number(x[(i - 1) %% length(x) + 1]), "."
+    )
+  }
+}
+
+as_number <- function(x, name, wanted = "a number", ok = Negate(is.na)) {
+  x <- as_numbers(x, name)
+  if (length(x) != 1) abort("`", name, "` must be one number, but it has length ", length(x), ".")
+  require_all(ok(x), x, name, wanted)
+  x
+}
+
+is_whole <- function(x) is.finite(x) & x == floor(x)
+
+as_flag <- function(x, name) {
+  if (!is.logical(x) || length(x) != 1 || is.na(x)) {
+    abort("`", name, "` must be TRUE or FALSE, but it is ", show_value(x), ".")
+  }
+  x[[1]]
+}
+
+# The number of draws, read as base R's generators read it.
+as_count <- function(n) {
+  if (is.object(n) && is.data.frame(n)) n <- as_column(n, "n")
+  if (length(n) != 1 && !is.null(n) && !is_law(n)) {
+    return(as.double(length(n)))
+  }
+  if (!is.numeric(n) && !is.logical(n)) {
+    abort("`n` must be the number of draws, but it is ", show_value(n), ".")
+  }
+  n <- as.double(n)
+  if (is.na(n) || n < 0 || n > 2^52) {
+    abort("`n` must be a number of draws from 0 to 2^52, but it is ", show_number(n), ".")
+  }
+  floor(n)
+}
+
+as_bounds <- function(lower, upper) {
+  bounds <- c(as_number(lower %||% -Inf, "lower"), as_number(upper %||% Inf, "upper"))
+  check_order(bounds[1], bounds[2])
+  bounds
+}
+
+check_order <- function(lower, upper) {
+  require_all(lower < Inf, lower, "lower", "a number below Inf")
+  require_all(upper > -Inf, upper, "upper", "a number above -Inf")
+  count <- max(length(lower), length(upper))
+  require_all(rep_len(lower, count) <= rep_len(upper, count), lower, "lower", "at most `upper`")
+}
+
+as_tolerance <- function(tol) {
+  as_number(tol, "tol", "between 1e-13 and 0.01", function(x) x >= 1e-13 & x <= 0.01)
+}
+
+# Weights scaled by a power of two, which changes no ratio, so that their sum is finite and normal.
+as_weights <- function(x, name) {
+  x <- as_numbers(x, name)
+  if (length(x) == 0) abort("`", name, "` is empty. Give at least one positive weight.")
+  require_all(x >= 0 & x < Inf, x, name, "finite and not negative")
+  largest <- max(x)
+  if (largest == 0) abort("`", name, "` is all zero. Give at least one positive weight.")
+  power <- -ceiling(log2(largest))
+  x * 2^(power %/% 2) * 2^(power - power %/% 2)
+}
+
+# `arguments` is list(...) where nothing more was expected.
+refuse_extra <- function(arguments, why) {
+  if (length(arguments) > 0) {
+    name <- c(names(arguments), "")[1]
+    what <- if (nzchar(name)) paste0("Unknown argument `", name, "`") else "Unused argument"
+    abort(what, ": ", why, ". Check its spelling, or leave it out.")
+  }
+}
+
+# The neighbouring double below each element.
+just_below <- function(x) {
+  ifelse(is.finite(x), x - pmax(abs(x) * (2^-53 + 2^-105), 2^-1074), x)
+}
+
+clamp <- function(x, lower, upper) pmin(pmax(x, lower), upper)
+
+# log(1 - exp(x)) for x <= 0.
+log_complement <- function(x) {
+  out <- log(-expm1(x))
+  far <- which(x < -log(2))
+  out[far] <- log1p(-exp(x[far]))
+  out
+}
+
+log_sum <- function(a, b) {
+  high <- pmax(a, b)
+  ifelse(is.finite(high), high + log1p(exp(pmin(a, b) - high)), high)
+}

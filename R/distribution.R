@@ -1,0 +1,77 @@
+# dlaw(), plaw() and qlaw(): base R's conventions around each kind's methods.
+
+dlaw <- function(x, dist, log = FALSE, ...) {
+  refuse_extra(list(...), "a law already has its parameters")
+  log <- as_flag(log, "log")
+  if (check_law(dist)$type == "multivariate") {
+    return(ask(dist, "density", x, log))
+  }
+  if (!is.null(dist[["labels"]])) {
+    return(label_density(dist, x, log))
+  }
+  elementwise(as_points(x, "x", dist), dist, function(x) ask(dist, "density", x, log))
+}
+
+plaw <- function(q, dist, lower.tail = TRUE, log.p = FALSE, ...) {
+  refuse_extra(list(...), "a law already has its parameters")
+  check_law(dist)
+  lower_tail <- as_tail(lower.tail, names(sys.call()))
+  log_p <- as_flag(log.p, "log.p")
+  q <- if (is.null(dist[["labels"]])) as_points(q, "q", dist) else label_positions(dist, q)
+  elementwise(q, dist, function(q) ask(dist, "cdf", q, lower_tail, log_p))
+}
+
+qlaw <- function(p, dist, lower.tail = TRUE, log.p = FALSE, ...) {
+  refuse_extra(list(...), "a law already has its parameters")
+  check_law(dist)
+  lower_tail <- as_tail(lower.tail, names(sys.call()))
+  log_p <- as_flag(log.p, "log.p")
+  p <- as_points(p, "p")
+  outside <- which(if (log_p) p > 0 else p < 0 | p > 1)
+  if (length(outside) > 0) {
+    p[outside] <- NaN
+    warning("NaNs produced")
+  }
+  x <- elementwise(p, dist, function(p) ask(dist, "quantile", p, lower_tail, log_p), 0.5 - log_p)
+  as_values(dist, x)
+}
+
+# R would take a stray `lower =` for `lower.tail =`.
+as_tail <- function(lower_tail, given) {
+  if ("lower" %in% given && !is.logical(lower_tail)) {
+    abort("Unknown argument `lower`. To truncate, use law_truncate(); else write `lower.tail`.")
+  }
+  as_flag(lower_tail, "lower.tail")
+}
+
+# Numbers with their names and dimensions.
+as_points <- function(x, name, dist = NULL) {
+  if (is.data.frame(x)) x <- as_column(x, name)
+  if (!is.null(dist[["like"]]) && is_timelike(x)) x <- as.double(x)
+  if (!is.numeric(x) && !is.logical(x)) {
+    abort("`", name, "` must be numeric, but it is ", show_value(x), ".")
+  }
+  structure(as.double(x), dim = dim(x), dimnames = dimnames(x), names = if (!is.array(x)) names(x))
+}
+
+# Recycles `x` against the law's parameters and keeps its missing values, which `f` never sees.
+elementwise <- function(x, dist, f, filler = 0) {
+  if (length(x) == 0) {
+    return(numeric())
+  }
+  out <- rep_len(as.double(x), max(length(x), recycled_length(dist)))
+  missing <- is.na(out)
+  values <- f(replace(out, missing, c(out[!missing], filler)[1]))
+  out[!missing] <- values[!missing]
+  if (length(out) == length(x)) attributes(out) <- attributes(x)
+  out
+}
+
+# The law's own values for the numbers it works on.
+as_values <- function(dist, x) {
+  if (!is.null(dist[["labels"]])) {
+    return(dist$labels[as.vector(x)])
+  }
+  if (!is.null(dist[["like"]])) attributes(x) <- dist$like
+  x
+}

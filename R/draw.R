@@ -1,0 +1,90 @@
+# The functions that draw by inversion.
+
+rinvt <- function(n, dist, ..., u = NULL, seed = NULL, stream = 0, antithetic = FALSE) {
+  source <- if (nargs() > 2L + ...length() || missing(n) || missing(dist)) {
+    uniform_source(u, seed, stream, antithetic)
+  }
+  draw_any(if (!missing(n)) n, if (!missing(dist)) dist, list(...), TRUE, source)
+}
+
+rlaw <- function(n, dist, ..., u = NULL, seed = NULL, stream = 0, antithetic = FALSE) {
+  source <- if (nargs() > 2L + ...length() || missing(n) || missing(dist)) {
+    uniform_source(u, seed, stream, antithetic)
+  }
+  draw_any(if (!missing(n)) n, if (!missing(dist)) dist, list(...), FALSE, source)
+}
+
+draw_any <- function(n, dist, arguments, inverse, source) {
+  if (is.character(dist)) {
+    return(draw_family(n, dist, arguments, source))
+  }
+  if (is_law(dist)) {
+    if (length(arguments) > 0) refuse_extra(arguments, "a law already has its parameters")
+    return(draw(dist, inverse, n, source))
+  }
+  if (names_a_law(n) && !is.null(source[["u"]])) {
+    # With `u`, the count can be left out, and then the law comes first.
+    return(draw_any(NULL, n, c(if (!is.null(dist)) list(dist), arguments), inverse, source))
+  }
+  if (is.null(dist)) {
+    return(draw(continuous_from(arguments), inverse, n, source))
+  }
+  if (takes_n(dist, arguments)) {
+    # R gave the family's own `n =` to our first argument, and moved the others along.
+    return(draw_family(dist, arguments[[1]], c(arguments[-1], list(n = n)), source))
+  }
+  refuse_dist(dist)
+}
+
+names_a_law <- function(x) is_law(x) || (is.character(x) && length(x) == 1)
+
+takes_n <- function(count, arguments) {
+  is.numeric(count) && length(arguments) > 0 && is.character(arguments[[1]]) &&
+    "n" %in% names(find_family(arguments[[1]])$defaults)
+}
+
+refuse_dist <- function(dist) {
+  if (is.function(dist)) {
+    abort(
+      "`dist` is a bare function, and what kind cannot be told by looking. Name it: ",
+      "`quantile = f`, `cdf = f` or `pdf = f`."
+    )
+  }
+  abort(
+    "`dist` must be a law or a family's name, but it is ", show_value(dist),
+    ". See law(), law_continuous() and as_law()."
+  )
+}
+
+continuous_from <- function(arguments) {
+  if (!any(c("pdf", "log_pdf", "cdf", "quantile") %in% names(arguments))) {
+    abort(
+      "`dist` is missing", if (any(nzchar(names(arguments)))) {
+        paste0(", and none of ", show_names(setdiff(names(arguments), "")), " describes a law")
+      },
+      ". Give a law, a family's name, or one of `pdf`, `log_pdf`, `cdf` and `quantile`."
+    )
+  }
+  do.call(law_continuous, arguments, quote = TRUE)
+}
+
+rdiscrete_inv <- function(n, prob, values = NULL, ..., u = NULL, seed = NULL, stream = 0,
+                          antithetic = FALSE) {
+  source <- uniform_source(u, seed, stream, antithetic)
+  n <- if (!missing(n)) n
+  prob <- if (!missing(prob)) prob
+  if (is_law(prob)) {
+    refuse_extra(c(if (!is.null(values)) list(values = values), list(...)), "a law has its values")
+    if (check_law(prob, "prob")$type != "discrete") {
+      abort("`prob` is a law that is not discrete. Draw from it with rinvt() or rlaw().")
+    }
+    return(draw(prob, TRUE, n, source))
+  }
+  n <- draw_count(n, source, 1)
+  draw_once(law_discrete(prob = prob, values = values, ...), n, source)
+}
+
+# Draws from a law made for this call alone, which the engine need neither check nor keep.
+draw_once <- function(dist, n, source) {
+  .Call(C_draw_plan, plan_of(dist, TRUE, n), n, source)
+}

@@ -1,0 +1,162 @@
+# Lists the terms of a pmf or a recurrence on the integers, as far as they hold any mass.
+
+most_terms <- 1e7
+# The share of the mass that may be left out: less than any generator can resolve.
+unreachable_mass <- 2^-60
+
+whole_bounds <- function(bounds, truncating) {
+  whole <- c(ceiling(bounds[1]), floor(bounds[2]))
+  if (whole[1] > whole[2] && truncating) no_mass_within(bounds)
+  if (whole[1] > whole[2]) abort("No whole number lies between `lower` and `upper`. Widen them.")
+  if (any(is.finite(whole) & abs(whole) > 2^53)) abort("`lower` and `upper` must be within 2^53.")
+  whole
+}
+
+too_many_terms <- function(name, at) {
+  abort(
+    "`", name, "` still has mass at x = ", show_number(at), ", and reaching it would take more ",
+    "than the limit of 1e7 terms. Give `lower` and `upper` to truncate it, or use a named family."
+  )
+}
+
+refuse_term <- function(name, x, value) {
+  abort(
+    "`", name, "` is ", show_number(value), " at x = ", show_number(x), ", where it must be finite ",
+    "and not negative. If the law ends before there, give `lower` and `upper`; if the formula ",
+    "overflows, compute it in logarithms."
+  )
+}
+
+# Whole distances 0.2% apart, which is every whole number up to 500.
+sparse_steps <- function(from, to) unique(floor(exp(seq(log(from), log(to), by = 0.002))))
+
+# Every whole number near the bounds and zero, and a sparse grid out to `reach` from each.
+pmf_grid <- function(bounds, reach) {
+  if (diff(bounds) <= 2^16) {
+    return(bounds[1] + seq(0, diff(bounds)))
+  }
+  steps <- c(0:4095, sparse_steps(4096, reach))
+  anchors <- unique(c(bounds[is.finite(bounds)], if (bounds[1] < 0 && bounds[2] > 0) 0))
+  x <- c(outer(c(-steps, steps), anchors, `+`))
+  sort(unique(x[x >= bounds[1] & x <= bounds[2] & abs(x) <= 2^53]))
+}
+
+# Values that are NaN or infinite count as zero where the terms beside them have died away.
+pmf_terms <- function(f, name, x) {
+  y <- f(x)
+  undefined <- !is.finite(y)
+  largest <- max(0, y[!undefined])
+  negative <- which(y < -1e-15 * largest)
+  alive <- !undefined & y > 1e-20 * largest
+  beside_mass <- which(undefined & (c(alive[-1], FALSE) | c(FALSE, alive[-length(y)])))
+  bad <- c(negative, beside_mass, if (all(undefined)) 1)
+  if (length(bad) > 0) refuse_term(name, x[min(bad)], y[min(bad)])
+  y[undefined | y < 0] <- 0
+  y
+}
+
+# The width that each point of a grid stands for.
+grid_widths <- function(x) (c(diff(x), 1) + c(1, diff(x))) / 2
+
+# The whole numbers between the neighbours of each grid point that is to be kept.
+fill_in <- function(x, keep) {
+  kept <- which(keep[-1] | keep[-length(keep)])
+  gaps <- diff(x)[kept]
+  if (sum(gaps) > most_terms) {
+    return(NULL)
+  }
+  sort(unique(c(x[keep], rep(x[kept], gaps) + sequence(gaps) - 1, x[kept + 1])))
+}
+
+pmf_law <- function(bound, bounds, truncating = FALSE) {
+  bounds <- whole_bounds(bounds, truncating)
+  with_batches(bound, function(f) {
+    x <- pmf_grid(bounds, 1e6)
+    y <- pmf_terms(f, bound$name, x)
+    # Some formulas are slow far out, so a pmf that has already summed to 1 is not asked there.
+    if (diff(bounds) > 1e6 && abs(sum(y * grid_widths(x)) - 1) > 1e-12) {
+      x <- pmf_grid(bounds, 2^53)
+      y <- pmf_terms(f, bound$name, x)
+    }
+    if (all(y == 0) && truncating) no_mass_within(bounds)
+    if (all(y == 0)) {
+      abort(
+        "`", bound$name, "` is zero at every whole number tried from x = ", show_number(bounds[1]),
+        " to ", show_number(bounds[2]), ". Give `lower` and `upper` close around its mass."
+      )
+    }
+    enumerate_pmf(f, bound, bounds, x, y)
+  })
+}
+
+enumerate_pmf <- function(f, bound, bounds, x, y) {
+  mass <- y / max(y) * grid_widths(x)
+  tails <- discrete_tails(mass)
+  matters <- pmin(tails$below[-1], tails$above[-length(tails$above)]) > unreachable_mass & y > 0
+  # A faint point may be the foot of a peak between the points of the grid.
+  peaks <- y > 0 & y >= c(y[-1], 0) & y >= c(0, y[-length(y)])
+  everything <- sum(grid_widths(x)[y > 0]) <= 2^17
+  keep <- if (everything) y > 0 else matters | peaks
+  points <- fill_in(x, keep) %||% too_many_terms(bound$name, x[matters][which.max(abs(x[matters]))])
+  terms <- pmf_terms(f, bound$name, points)
+  if (max(terms) < 1e-290) {
+    abort("`", bound$name, "` is so small that its terms underflow. Multiply it by a constant.")
+  }
+  weights <- as_weights(terms, bound$name)
+  positive <- which(weights > 0)
+  # An end that came of underflow, or of leaving a faint tail out, is not the support's.
+  ends <- range(positive)
+  real <- terms[ends] > 1e-100 * max(terms) & c(all(y[x < points[ends[1]]] == 0), all(y[x > points[ends[2]]] == 0))
+  left_out <- y > 0 & !x %in% points
+  discrete_law(points[positive], weights[positive],
+    support = ifelse(real, points[ends], bounds), mass = sum(terms),
+    storage = if (fits_integer(points)) "integer" else "count",
+    origin = list(pmf = bound, bounds = bounds, tail = list(
+      points = x[left_out], weights = (y * grid_widths(x))[left_out] * max(weights) / max(terms)
+    ))
+  )
+}
+
+ratio_law <- function(bound, bounds, truncating = FALSE) {
+  bounds <- whole_bounds(bounds, truncating)
+  if (bounds[1] == -Inf) abort("`lower` must be finite: `ratio` starts from there.")
+  ratios <- with_batches(bound, function(f) enumerate_ratios(f, bounds))
+  # Products outwards from the largest term neither overflow nor gather error where it matters.
+  mode <- which.max(c(0, cumsum(log(ratios))))
+  before <- seq_along(ratios) < mode
+  weights <- c(rev(cumprod(1 / rev(ratios[before]))), 1, cumprod(ratios[!before]))
+  points <- bounds[1] + seq(0, length(ratios))
+  discrete_law(points[weights > 0], weights[weights > 0],
+    support = c(bounds[1], if (attr(ratios, "ended")) max(points) else bounds[2]),
+    storage = if (fits_integer(points)) "integer" else "count", origin = list(ratio = bound)
+  )
+}
+
+# The ratios up to a zero, the upper bound, or where the terms have died away for good.
+enumerate_ratios <- function(f, bounds) {
+  ratios <- numeric()
+  repeat {
+    size <- min(max(1024, length(ratios)), diff(bounds) - length(ratios), most_terms - length(ratios))
+    x <- bounds[1] + length(ratios) + seq_len(size) - 1
+    more <- f(x)
+    last <- c(which(!is.finite(more) | more <= 0), size + 1)[1]
+    if (last <= size && !identical(more[last], 0)) refuse_term("ratio", x[last], more[last])
+    ratios <- c(ratios, more[seq_len(last - 1)])
+    ended <- last <= size || length(ratios) == diff(bounds)
+    if (ended || has_died_away(f, ratios, bounds)) {
+      return(structure(ratios, ended = ended))
+    }
+    if (length(ratios) >= most_terms) too_many_terms("ratio", bounds[1] + length(ratios))
+  }
+}
+
+# Follows the terms on along a sparse grid, in case they rise again.
+has_died_away <- function(f, ratios, bounds) {
+  logs <- cumsum(log(ratios))
+  steps <- sparse_steps(length(ratios) + 0.5, max(min(diff(bounds) - 1, 1e9), length(ratios) + 0.5))
+  ahead <- log(pmax(f(bounds[1] + steps), 0, na.rm = TRUE))
+  widths <- c(diff(steps), 1)
+  later <- logs[length(logs)] + cumsum(c(0, ahead * widths))
+  rest <- sum(exp(later - max(0, logs)) * c(widths, 1), na.rm = TRUE)
+  rest < unreachable_mass && !isTRUE(ahead[length(ahead)] >= 0 && all(ahead > -Inf) && bounds[2] == Inf)
+}

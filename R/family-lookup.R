@@ -1,0 +1,177 @@
+# From a name and arguments to a family and its checked parameters.
+
+# Known families by name and by folded title. Filled when the package loads.
+family_index <- new.env(parent = emptyenv())
+
+fold_name <- function(name) gsub("[^a-z0-9]", "", tolower(name))
+
+.onLoad <- function(libname, pkgname) {
+  families <- c(continuous_families(), discrete_families())
+  for (name in names(families)) {
+    family <- families[[name]]
+    family$name <- name
+    family$functions <- family$functions %||% functions_in(name, asNamespace("stats"))
+    for (key in c(name, fold_name(c(name, family$titles)))) family_index[[key]] <- family
+  }
+}
+
+functions_in <- function(name, env) {
+  lapply(c(d = "d", p = "p", q = "q"), function(prefix) get0(paste0(prefix, name), env, "function"))
+}
+
+find_family <- function(name) {
+  if (!is.character(name) || length(name) != 1 || is.na(name) || !nzchar(name)) {
+    abort("`family` must be one name, such as \"norm\", but it is ", show_value(name), ".")
+  }
+  family_index[[name]] %||% find_other_family(name)
+}
+
+find_other_family <- function(name) {
+  if (grepl("::", name, fixed = TRUE)) {
+    return(family_in_package(sub("::.*", "", name), sub(".*::", "", name)))
+  }
+  functions <- functions_in(name, calling_environment())
+  if (!any(vapply(functions, is.null, TRUE))) {
+    return(foreign_family(name, lapply(functions, freeze)))
+  }
+  known <- if (nzchar(fold_name(name))) family_index[[fold_name(name)]]
+  known %||% refuse_family(name, functions)
+}
+
+family_in_package <- function(package, name) {
+  if (package %in% c("stats", "variates") && nzchar(name) && !is.null(family_index[[name]])) {
+    return(family_index[[name]])
+  }
+  if (!nzchar(package) || !requireNamespace(package, quietly = TRUE)) {
+    abort("`family` names the package \"", package, "\", which is not installed. Install it first.")
+  }
+  functions <- functions_in(name, asNamespace(package))
+  if (any(vapply(functions, is.null, TRUE))) refuse_family(name, functions)
+  foreign_family(paste0(package, "::", name), functions)
+}
+
+# Where the user called the package from: the nearest caller that is not one of its functions.
+calling_environment <- function() {
+  here <- environment(calling_environment)
+  generation <- 1
+  repeat {
+    env <- parent.frame(generation)
+    if (identical(env, globalenv()) || !identical(parent.env(env), here)) {
+      return(env)
+    }
+    generation <- generation + 1
+  }
+}
+
+refuse_family <- function(name, functions) {
+  lacking <- paste0(names(functions)[vapply(functions, is.null, TRUE)], name)
+  keys <- ls(family_index)
+  distances <- utils::adist(fold_name(name), keys)
+  guess <- if (min(distances) <= 2) family_index[[keys[which.min(distances)]]]$name
+  abort(
+    "`family` \"", name, "\" is unknown: no function ", show_names(lacking), " is in reach. ",
+    if (!is.null(guess)) paste0("Did you mean \"", guess, "\"? "),
+    "Write \"package::name\" for a family of another package, or see ?law."
+  )
+}
+
+# A family known only by its three functions, which may lack `log`, `lower.tail` and `log.p`.
+foreign_family <- function(name, own) {
+  takes <- function(f, arguments) all(arguments %in% names(formals(f)))
+  precise <- takes(own$p, c("lower.tail", "log.p"))
+  functions <- own
+  if (!takes(own$d, "log")) functions$d <- function(x, ..., log) maybe_log(own$d(x, ...), log)
+  if (!precise) {
+    functions$p <- function(.x, ..., lower.tail, log.p) {
+      stats::punif(own$p(.x, ...), 0, 1, lower.tail, log.p)
+    }
+  }
+  if (!takes(own$q, c("lower.tail", "log.p"))) {
+    functions$q <- function(.x, ..., lower.tail, log.p) {
+      own$q(stats::qunif(.x, 0, 1, lower.tail, log.p), ...)
+    }
+  }
+  formals <- as.list(formals(own$q))[-1]
+  formals <- formals[!names(formals) %in% c("lower.tail", "log.p")]
+  list(
+    name = name, titles = name, own = own, functions = functions, precise = precise,
+    defaults = lapply(formals[names(formals) != "..."], function(default) NA),
+    open_ended = "..." %in% names(formals), check = identity, closed = FALSE
+  )
+}
+
+# Gives unnamed arguments their names, in the family's order. Names must match whole.
+name_parameters <- function(family, arguments) {
+  known <- names(family$defaults)
+  given <- names(arguments) %||% character(length(arguments))
+  unnamed <- !nzchar(given)
+  if (any(unnamed)) given[unnamed] <- known[!known %in% given][seq_len(sum(unnamed))]
+  places <- match(given, known)
+  if (anyNA(places) && (anyNA(given) || !isTRUE(family$open_ended))) {
+    refuse_extra(
+      arguments[is.na(places)],
+      paste0("the family \"", family$name, "\" takes ", show_names(known))
+    )
+  }
+  if (length(given) > 1 && anyDuplicated(given)) {
+    abort("`", given[duplicated(given)][1], "` is given twice. Give it once.")
+  }
+  names(arguments) <- given
+  arguments
+}
+
+match_parameters <- function(family, arguments) {
+  arguments <- name_parameters(family, arguments)
+  if (!is.null(family$own)) {
+    return(Map(foreign_parameter, arguments, names(arguments)))
+  }
+  parameters <- list()
+  for (name in names(family$defaults)) {
+    value <- arguments[[name]]
+    if (is.null(value)) {
+      value <- family$defaults[[name]] %||% refuse_missing(family, name)
+      if (!is.na(value)) parameters[[name]] <- value
+    } else {
+      parameters[[name]] <- known_parameter(value, name, family$ranges[[name]])
+    }
+  }
+  family$check(parameters)
+}
+
+refuse_missing <- function(family, name) {
+  abort(
+    "`", name, "` is missing: the family \"", family$name, "\" needs it.",
+    if (name == "n") " If R took it for the number of draws, make the law with law() first."
+  )
+}
+
+known_parameter <- function(value, name, range) {
+  if (!is.double(value) || !is.null(attributes(value))) value <- as_numbers(value, name)
+  if (length(value) == 0) abort("`", name, "` is empty. Give at least one value.")
+  require_all(in_range(value, range), value, name, range_words[[range]])
+  value
+}
+
+# Only the family's own functions know the ranges of its parameters.
+foreign_parameter <- function(value, name) {
+  value <- as_numbers(value, name)
+  if (length(value) == 0) abort("`", name, "` is empty. Give at least one value.")
+  require_all(!is.na(value), value, name, "a number")
+  value
+}
+
+# After how many draws vectors of these lengths repeat together, up to a million or their longest.
+common_period <- function(lengths) {
+  period <- 1
+  for (length in unique(lengths)) {
+    common <- period
+    rest <- length
+    while (rest > 0) {
+      next_rest <- common %% rest
+      common <- rest
+      rest <- next_rest
+    }
+    period <- period / common * length
+  }
+  min(period, max(lengths, 1e6))
+}

@@ -1,0 +1,87 @@
+# A function that keeps the variables it reads as they are now.
+#
+# R sends a function to a cluster worker, or to a file, without the global variables it uses. And a
+# variable that changes later would change the law behind its table's back.
+
+freeze <- function(f) {
+  if (!is_own_closure(f)) {
+    return(f)
+  }
+  reached <- reach(f)
+  # What the functions assign with `<<-` is state that the user expects to see change.
+  shared <- unlist(lapply(reached, function(item) outer_targets(body(item$f))))
+  frozen <- lapply(reached, function(item) {
+    if (length(setdiff(names(item$variables), shared)) > 0) {
+      environment(item$f) <- new.env(parent = environment(item$f))
+    }
+    item$f
+  })
+  for (i in seq_along(reached)) {
+    for (name in setdiff(names(reached[[i]]$variables), shared)) {
+      value <- reached[[i]]$variables[[name]]
+      if (is_own_closure(value)) value <- frozen[[position_of(value, reached)]]
+      assign(name, value, envir = environment(frozen[[i]]))
+    }
+  }
+  frozen[[1]]
+}
+
+is_own_closure <- function(f) typeof(f) == "closure" && !isS4(f) && !isNamespace(environment(f))
+
+position_of <- function(f, reached) Position(function(item) identical(item$f, f), reached)
+
+# `f` and the functions it leads to, each with the variables it reads.
+reach <- function(f, reached = list()) {
+  if (!is.na(position_of(f, reached))) {
+    return(reached)
+  }
+  variables <- list()
+  for (name in free_names(f)) {
+    home <- home_of(name, environment(f))
+    # An argument that is missing has no value to keep.
+    if (!is.null(home)) variables[name] <- tryCatch(list(get(name, home)), error = function(e) NULL)
+  }
+  reached <- c(reached, list(list(f = f, variables = variables)))
+  for (helper in Filter(is_own_closure, variables)) reached <- reach(helper, reached)
+  reached
+}
+
+# The environment that holds `name`, unless it is one that every R session has.
+home_of <- function(name, env) {
+  while (!identical(env, baseenv()) && !identical(env, emptyenv())) {
+    if (exists(name, env, inherits = FALSE)) {
+      everywhere <- isNamespace(env) || identical(attr(env, "name"), "package:stats")
+      return(if (!everywhere) env)
+    }
+    env <- parent.env(env)
+  }
+  NULL
+}
+
+# The names that `f` may read from outside: all but its arguments and what it first assigns.
+free_names <- function(f) {
+  code <- body(f)
+  statements <- if (is_call_to(code, "{")) as.list(code)[-1] else list(code)
+  own <- c(names(formals(f)), "...", "(", "{", "+", "-", "*", "/", "^", "<-")
+  free <- setdiff(unlist(lapply(formals(f), all.names)), own)
+  for (statement in statements) {
+    assigns <- is_call_to(statement, c("<-", "=")) && is.name(statement[[2]])
+    free <- union(free, setdiff(all.names(if (assigns) statement[[3]] else statement), own))
+    if (assigns) own <- c(own, as.character(statement[[2]]))
+  }
+  free[nzchar(free)]
+}
+
+is_call_to <- function(code, names) {
+  is.call(code) && is.name(code[[1]]) && as.character(code[[1]]) %in% names
+}
+
+outer_targets <- function(code) {
+  if (!is.call(code) || !any(c("<<-", "assign") %in% all.names(code))) {
+    return(NULL)
+  }
+  parts <- as.list(code)[-1]
+  own <- if (is_call_to(code, "<<-")) all.vars(code[[2]])[1]
+  if (is_call_to(code, "assign")) own <- unlist(Filter(is.character, parts))
+  c(own, unlist(lapply(parts, outer_targets)))
+}

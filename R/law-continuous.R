@@ -1,0 +1,94 @@
+# A law from the user's functions. A quantile function gives the draws if there is one; else a
+# density does, since it keeps the tails accurate; else the cdf. The others are checked against it.
+
+law_continuous <- function(..., pdf = NULL, log_pdf = NULL, cdf = NULL, quantile = NULL,
+                           lower = -Inf, upper = Inf, breaks = NULL, tol = 1e-10) {
+  given <- list(pdf = pdf, log_pdf = log_pdf, cdf = cdf, quantile = quantile)
+  given <- given[!vapply(given, is.null, TRUE)]
+  if (length(given) == 0) {
+    abort(
+      "No function is named. Give one as `pdf =`, `log_pdf =`, `cdf =` or `quantile =`: what kind ",
+      "a bare function is cannot be told by looking."
+    )
+  }
+  bounds <- as_bounds(lower, upper)
+  if (bounds[1] == bounds[2]) no_mass_within(bounds)
+  breaks <- as_numbers(breaks %||% numeric(), "breaks")
+  require_all(!is.na(breaks), breaks, "breaks", "numbers that are not missing")
+  if (length(breaks) > 1e4) abort("`breaks` can hold at most 10000 points. Give fewer.")
+  functions <- Map(bind_function, given, names(given), MoreArgs = list(arguments = list(...)))
+  continuous_law(list(
+    functions = functions, bounds = bounds, breaks = breaks[is.finite(breaks)], tol = as_tolerance(tol)
+  ))
+}
+
+# A recipe holds what law_continuous() was given, so that a truncated law can be made afresh.
+continuous_law <- function(recipe) {
+  functions <- recipe$functions
+  by_quantile <- if (!is.null(functions[["quantile"]])) quantile_law(recipe)
+  by_cdf <- if (!is.null(functions[["cdf"]])) cdf_law(recipe)
+  dist <- by_cdf
+  if (!is.null(functions[["log_pdf"]] %||% functions[["pdf"]])) {
+    guide <- by_quantile %||% by_cdf
+    dist <- density_law(recipe, if (!is.null(guide)) invert(guide, 1:31 / 32))
+    if (!is.null(by_cdf)) check_agreement(by_cdf, dist, 4 * recipe$tol + 1e-12)
+  }
+  if (is.null(by_quantile) || is.null(dist)) {
+    return(by_quantile %||% dist)
+  }
+  check_agreement(by_quantile, dist, 4 * recipe$tol + 1e-6)
+  by_quantile$partner <- dist
+  seal(by_quantile)
+}
+
+check_agreement <- function(dist, other, tolerance) {
+  u <- stats::ppoints(200)
+  x <- invert(dist, u)
+  cdf <- function(x) ask(other, "cdf", x, TRUE, FALSE)
+  off <- pmax(u - cdf(-just_below(-x)), cdf(just_below(just_below(x))) - u)
+  if (max(off) > tolerance) {
+    abort(
+      "The functions given (", show_names(names(dist$recipe$functions)), ") describe different ",
+      "laws: at x = ", show_number(x[which.max(off)]), " their probabilities differ by ",
+      format(max(off), digits = 2), ". Correct them, or give only one."
+    )
+  }
+}
+
+continuous_truncate <- function(dist, bounds) {
+  recipe <- dist$recipe
+  inside <- narrower(dist$support, bounds)
+  if (inside[1] >= inside[2]) no_mass_within(bounds)
+  recipe$bounds <- narrower(recipe$bounds, bounds)
+  continuous_law(recipe)
+}
+
+continuous_atoms <- function(dist, most) dist[["atoms"]] %||% numeric()
+
+# For a law with no density function: a central difference of its cdf, over a step that is small
+# against the distance between nearby quantiles. An atom gives its probability.
+density_by_differences <- function(dist, x, log) {
+  cdf <- function(x) ask(dist, "cdf", x, TRUE, FALSE)
+  inside <- clamp(x, max(dist$support[1], -.Machine$double.xmax), min(dist$support[2], .Machine$double.xmax))
+  u <- cdf(inside)
+  reach <- pmax(1e-4 * pmin(u, 1 - u), 1e-11)
+  distances <- lapply(c(-1, 1), function(side) abs(invert(dist, clamp(u + side * reach, 0, 1)) - inside))
+  step <- pmin(distances[[1]], distances[[2]])
+  step <- ifelse(step > 0, step, pmax(distances[[1]], distances[[2]])) / 2
+  step <- pmax(pmin(step, 1e300), 8 * (inside - just_below(inside)))
+  ends <- lapply(c(-1, 1), function(side) clamp(inside + side * step, dist$support[1], dist$support[2]))
+  density <- (cdf(ends[[2]]) - cdf(ends[[1]])) / (ends[[2]] - ends[[1]])
+  atoms <- x %in% dist[["atoms"]]
+  density[atoms] <- u[atoms] - cdf(just_below(x[atoms]))
+  density[x != inside | is.na(density)] <- 0
+  maybe_log(pmax(density, 0), log)
+}
+
+type_from_atoms <- function(share) if (share == 0) "continuous" else if (share > 1 - 1e-9) "discrete" else "mixed"
+
+continuous_title <- function(dist) {
+  given <- c(pdf = "density", log_pdf = "log density", cdf = "cdf", quantile = "quantile function")
+  paste("from a", paste(given[names(dist$recipe$functions)], collapse = " and a "))
+}
+
+describe_tabulated <- function(dist) c(continuous_title(dist), describe_table(dist$table))

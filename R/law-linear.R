@@ -1,0 +1,103 @@
+# Laws of data, and laws with a piecewise linear cdf: interpolated data, histograms and envelopes.
+
+law_empirical <- function(x, interpolate = FALSE, na.rm = FALSE, ...) {
+  refuse_extra(list(...), "law_empirical() takes `x`, `interpolate` and `na.rm`")
+  if (missing(x)) abort("`x` is missing. Give the data.")
+  interpolate <- as_flag(interpolate, "interpolate")
+  if (is.table(x)) x <- rep(default_values(as_column(x, "x")), x)
+  x <- as_column(x, "x")
+  if (!is.atomic(x) || is.complex(x) || is.raw(x)) {
+    abort("`x` must be a vector of data that can be sorted, but it is ", show_value(x), ".")
+  }
+  if (!as_flag(na.rm, "na.rm") && anyNA(x)) {
+    abort("`x` has missing values. Remove them, or set `na.rm = TRUE`.")
+  }
+  # The radix method orders text the same way in every locale.
+  x <- unname(sort(if (stats::is.ts(x)) c(x) else x, method = "radix"))
+  if (length(x) == 0) abort("`x` has no values. Give at least one.")
+  if (interpolate) {
+    return(interpolated_law(x))
+  }
+  first <- which(!duplicated(x))
+  weighted_law(diff(c(first, length(x) + 1)), x[first])
+}
+
+interpolated_law <- function(x) {
+  if (!is_numbers(x) && !is_timelike(x)) {
+    abort("`x` is of class ", class(x)[1], ", which cannot be interpolated. Leave `interpolate` out.")
+  }
+  knots <- rep_len(as.double(x), max(length(x), 2))
+  require_all(is.finite(knots - knots[1]), knots, "x", "finite to be interpolated")
+  linear_law(knots, rep(1, length(knots) - 1), like = if (is_timelike(x)) attributes(x[1]))
+}
+
+# Each weight is spread evenly between two knots, and is an atom if they are equal.
+linear_law <- function(knots, weights, like = NULL) {
+  used <- range(which(weights > 0))
+  knots <- knots[seq(used[1], used[2] + 1)]
+  weights <- as_weights(weights[seq(used[1], used[2])], "weights")
+  flat <- (diff(knots) == 0)[weights > 0]
+  type <- if (all(flat)) "discrete" else if (any(flat)) "mixed" else "continuous"
+  new_law("linear", type, range(knots), knots = knots, weights = weights, like = like)
+}
+
+linear_plan <- function(dist, inverse, n) {
+  positive <- dist$weights > 0
+  edges <- .Call(C_weight_edges, list(weights = dist$weights[positive], slack = 0))
+  list(method = "linear", knots = dist$knots, levels = c(0, edges[cumsum(positive)]))
+}
+
+linear_density <- function(dist, x, log) {
+  prob <- dist$weights / sum(dist$weights)
+  widths <- diff(dist$knots)
+  density <- c(0, prob / widths, 0)[findInterval(x, dist$knots, rightmost.closed = TRUE) + 1]
+  if (dist$type != "continuous") {
+    atoms <- rowsum(prob[widths == 0], dist$knots[-1][widths == 0])
+    place <- match(x, unique(dist$knots[-1][widths == 0]))
+    density[!is.na(place)] <- atoms[place[!is.na(place)]]
+  }
+  maybe_log(density, log)
+}
+
+linear_cdf <- function(dist, x, lower_tail, log_p) {
+  knots <- dist$knots
+  tail <- discrete_tails(dist$weights)[[2 - lower_tail]]
+  cell <- clamp(findInterval(x, knots), 1, length(knots) - 1)
+  share <- clamp((x - knots[cell]) / (knots[cell + 1] - knots[cell]), 0, 1)
+  share[is.na(share)] <- 1
+  maybe_log(pmin(tail[cell] * (1 - share) + tail[cell + 1] * share, 1), log_p)
+}
+
+linear_quantile <- function(dist, p, lower_tail, log_p) {
+  invert(dist, stats::qunif(p, 0, 1, lower_tail, log_p))
+}
+
+linear_moments <- function(dist) {
+  widths <- diff(dist$knots)
+  prob <- dist$weights / sum(dist$weights)
+  moments <- moments_of_weights(dist$knots[-1] - widths / 2, prob)
+  list(mean = as_values(dist, moments$mean), variance = moments$variance + sum(prob * widths^2) / 12)
+}
+
+linear_truncate <- function(dist, bounds) {
+  knots <- clamp(dist$knots, bounds[1], bounds[2])
+  widths <- diff(dist$knots)
+  kept <- ifelse(widths > 0, diff(knots) / widths, knots[-1] == dist$knots[-1])
+  if (!any(kept * dist$weights > 0)) no_mass_within(bounds)
+  linear_law(knots, kept * dist$weights, dist$like)
+}
+
+linear_atoms <- function(dist, most) unique(dist$knots[-1][diff(dist$knots) == 0 & dist$weights > 0])
+
+linear_describe <- function(dist) {
+  c(
+    paste("piecewise linear cdf through", count_of(length(dist$knots), "point")),
+    "inversion by a guide table and interpolation"
+  )
+}
+
+linear_methods <- list(
+  plan = linear_plan, density = linear_density, cdf = linear_cdf, quantile = linear_quantile,
+  moments = linear_moments, truncate = linear_truncate, atoms = linear_atoms,
+  describe = linear_describe
+)

@@ -1,0 +1,166 @@
+# A law is a list of plain data and the user's functions. Its `kind` picks the methods below.
+#
+# Saved laws must open in every later release, so a law holds nothing of the package's code, and a
+# change to its fields needs a new `law_format` and a migration in check_law().
+#
+# Fields of every law:
+#   type      "continuous", "discrete", "mixed", "unknown" or "multivariate"
+#   support   the least and greatest value
+#   storage   "double"; "integer" if every draw fits one; "count" if draws are whole but may not
+#   uniforms  how many a draw of rlaw() takes
+#   depth, size  how deeply laws are nested in it, and how many there are
+#   labels    optional: values that are not numbers. The law then works on their positions
+#   like      optional: attributes that make its numbers dates
+#   seal      a checksum of the rest, always last
+
+law_format <- 1L
+deepest_nesting <- 32
+most_parts <- 1e5
+most_uniforms <- 1e6
+
+new_law <- function(kind, type, support, ..., storage = "double", uniforms = 1, parts = list()) {
+  dist <- list(
+    format = law_format, kind = kind, type = type, support = as.double(support),
+    storage = storage, uniforms = uniforms, depth = 1 + max(0, field(parts, "depth")),
+    size = 1 + sum(field(parts, "size")), ...
+  )
+  if (dist$depth > deepest_nesting) {
+    abort("Laws can be nested at most ", deepest_nesting, " deep. Combine them in fewer steps.")
+  }
+  if (dist$size > most_parts + 1) {
+    abort("A law can hold at most ", format(most_parts, scientific = FALSE), " others. Use fewer.")
+  }
+  if (uniforms > most_uniforms) {
+    abort("A draw can take at most 1e6 uniforms, but these would take ", show_number(uniforms), ".")
+  }
+  seal(dist)
+}
+
+seal <- function(dist) {
+  dist <- unclass(dist)
+  dist$seal <- NULL
+  dist$seal <- ""
+  dist$seal <- .Call(C_seal, dist)
+  class(dist) <- "variates_law"
+  dist
+}
+
+is_law <- function(x) inherits(x, "variates_law")
+
+field <- function(laws, name, like = 0) vapply(laws, .subset2, like, name, USE.NAMES = FALSE)
+
+check_law <- function(dist, name = "dist") {
+  if (!is_law(dist)) {
+    abort("`", name, "` must be a law, such as law(\"norm\"), but it is ", show_value(dist), ".")
+  }
+  format <- if (is.list(dist)) .subset2(dist, "format")
+  if (is_whole_within(format, law_format + 1, Inf)) {
+    abort("`", name, "` was saved in format ", format, " by a later variates. Update the package.")
+  }
+  if (is.null(format) || !identical(.subset2(dist, "seal"), .Call(C_seal, dist))) {
+    abort("`", name, "` is a law that has been edited or damaged. Make it again.")
+  }
+  dist
+}
+
+# A law that is to be a part of another, or a proposal.
+check_part <- function(dist, name) {
+  if (check_law(dist, name)$type == "multivariate") {
+    abort("`", name, "` is multivariate. Only a univariate law can be used here.")
+  }
+  if (recycles(dist)) {
+    abort("`", name, "` has vector parameters or bounds. Give a law with one value for each.")
+  }
+  dist
+}
+
+# Each kind's methods. All take the law first, and numbers that are not missing.
+#   plan(inverse, n)                     what the engine needs to make about `n` draws
+#   density(x, log), cdf(x, lower_tail, log_p), quantile(p, lower_tail, log_p)
+#   moments()                            list(mean, variance)
+#   truncate(bounds)                     a new law
+#   atoms(most)                          the values with positive probability, or NULL if too many
+#   describe()                           c(what it is, how it is drawn)
+kind_methods <- function(kind) {
+  switch(kind,
+    family = family_methods,
+    discrete = discrete_methods,
+    density = density_methods,
+    cdf = cdf_methods,
+    quantile = quantile_methods,
+    linear = linear_methods,
+    mixture = mixture_methods,
+    sum = sum_methods,
+    transform = transform_methods,
+    mvnorm = mvnorm_methods,
+    multinom = multinom_methods
+  )
+}
+
+# A sum that is known to equal a family hands that family what it cannot answer itself.
+ask <- function(dist, question, ...) {
+  method <- kind_methods(.subset2(dist, "kind"))[[question]]
+  if (!is.null(method)) {
+    return(method(dist, ...))
+  }
+  if (!is.null(dist[["equals"]])) ask(dist$equals, question, ...) else cannot_answer(dist, question)
+}
+
+can_answer <- function(dist, question) {
+  if (.subset2(dist, "kind") == "mixture") {
+    return(all(vapply(active_components(dist), can_answer, TRUE, question)))
+  }
+  !is.null(kind_methods(.subset2(dist, "kind"))[[question]]) || !is.null(dist[["equals"]])
+}
+
+cannot_answer <- function(dist, question) {
+  what <- switch(question,
+    density = "density",
+    quantile = "quantile function, so it cannot be inverted",
+    truncate = "cdf, so it cannot be truncated",
+    "cdf"
+  )
+  abort(
+    "This law (", ask(dist, "describe")[1], ") has no known ", what, ". Draw from it with rlaw()",
+    if (dist$type != "multivariate") ", and use law_empirical() on the draws for an estimate", "."
+  )
+}
+
+fits_integer <- function(x) all(abs(x) <= .Machine$integer.max)
+
+plan_of <- function(dist, inverse, n) {
+  list(
+    sampler = ask(dist, "plan", inverse, n), storage = .subset2(dist, "storage"),
+    ends_fit = fits_integer(.subset2(dist, "support")), labels = .subset2(dist, "labels"),
+    matrix = .subset2(dist, "type") == "multivariate", dimnames = .subset2(dist, "dimnames")
+  )
+}
+
+# The engine calls this when it meets a law that it does not hold yet.
+checked_plan <- function(dist, purpose) {
+  plan_of(check_law(dist), purpose[1] == 1, if (purpose[2] == 1) 2^18 else 2^14)
+}
+
+law_truncate <- function(dist, lower = -Inf, upper = Inf, ...) {
+  refuse_extra(list(...), "law_truncate() takes `dist`, `lower` and `upper`")
+  if (missing(dist)) abort("`dist` is missing. Give the law to truncate.")
+  if (check_law(dist)$kind == "family") {
+    return(truncate_family(dist, lower, upper))
+  }
+  if (is_timelike(lower)) lower <- as.double(lower)
+  if (is_timelike(upper)) upper <- as.double(upper)
+  bounds <- as_bounds(lower, upper)
+  if (all(is.infinite(bounds))) dist else ask(dist, "truncate", bounds)
+}
+
+is_timelike <- function(x) inherits(x, c("Date", "POSIXt", "difftime"))
+
+no_mass_within <- function(bounds) {
+  abort(
+    "The law has no mass between `lower` = ", show_number(bounds[1]), " and `upper` = ",
+    show_number(bounds[2]), ", or too little to compute with. Widen the bounds.",
+    class = "variates_no_mass"
+  )
+}
+
+narrower <- function(a, b) c(max(a[1], b[1]), min(a[2], b[2]))

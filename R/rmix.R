@@ -1,0 +1,43 @@
+# Composition.
+
+rmix <- function(n, components, weights = NULL, ..., details = FALSE, u = NULL, seed = NULL,
+                 stream = 0) {
+  refuse_extra(list(...), "rmix() takes its parameters inside `components`")
+  details <- as_flag(details, "details")
+  source <- uniform_source(u, seed, stream)
+  dist <- mixture_law(if (!missing(components)) components, weights)
+  n <- draw_count(if (!missing(n)) n, source, dist$uniforms)
+  plan <- plan_of(dist, FALSE, n)
+  if (!details) {
+    x <- .Call(C_draw_plan, plan, n, source)
+    if (!is.null(dist$like)) attributes(x) <- dist$like
+    return(x)
+  }
+  plan$sampler$labelled <- TRUE
+  plan$matrix <- TRUE
+  both <- .Call(C_draw_plan, plan, n, source)
+  structure(
+    list(x = as_values(dist, both[, 1]), component = which(dist$weights > 0)[both[, 2]]),
+    law = dist, class = "variates_composition"
+  )
+}
+
+print.variates_composition <- function(x, ...) {
+  dist <- attr(x, "law")
+  count <- length(dist$components)
+  cat("Composition: ", count_of(length(x$x), "draw"), " from ", count_of(count, "component"), "\n", sep = "")
+  shown <- seq_len(min(count, 10))
+  draws <- tabulate(x$component, count)[shown]
+  print(data.frame(
+    component = component_titles(dist, shown), weight = (dist$weights / sum(dist$weights))[shown],
+    share = draws / length(x$x), draws = draws
+  ), digits = 4, right = FALSE)
+  if (count > 10) cat("and", count - 10, "more\n")
+  invisible(x)
+}
+
+component_titles <- function(dist, shown) {
+  titles <- vapply(dist$components[shown], function(part) ask(part, "describe")[1], "")
+  given <- names(titles) %||% character(length(titles))
+  unname(ifelse(nzchar(given), given, titles))
+}

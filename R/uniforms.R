@@ -1,0 +1,96 @@
+# Where the uniforms come from, and the call that draws.
+
+# The engine's description of a source. NULL is R's generator with no options.
+uniform_source <- function(u, seed, stream, antithetic = FALSE) {
+  if (is.null(seed)) {
+    if (!is.null(stream) && !identical(as_number(stream, "stream"), 0)) {
+      abort("`stream` picks one of the streams of a `seed`. Give `seed` too, or leave it out.")
+    }
+    if (is.null(u)) {
+      return(if (as_flag(antithetic, "antithetic")) list(antithetic = TRUE))
+    }
+    if (is.data.frame(u)) u <- as.matrix(u)
+    if (!is.numeric(u)) abort("`u` must hold numbers in [0, 1], but it is ", show_value(u), ".")
+    columns <- if (is.matrix(u)) as.double(ncol(u)) else 1
+    source <- list(u = if (is.double(u) && !is.object(u)) u else as.double(u), columns = columns)
+  } else {
+    if (!is.null(u)) abort("`u` and `seed` are both given. Give one source of uniforms.")
+    source <- list(seed = c(as_key(seed, "seed", -2^53), as_key(stream %||% 0, "stream", 0)))
+  }
+  c(source, antithetic = as_flag(antithetic, "antithetic"), threads = thread_count())
+}
+
+is_whole_within <- function(x, lower, upper) {
+  is.numeric(x) && length(x) == 1 && !is.na(x) && all(x >= lower, x <= upper, x == floor(x))
+}
+
+as_key <- function(x, name, least) {
+  if (!is_whole_within(x, least, 2^53)) {
+    abort(
+      "`", name, "` must be one whole number from ", if (least < 0) "-2^53" else least,
+      " to 2^53, but it is ", show_value(x), "."
+    )
+  }
+  as.double(x)
+}
+
+thread_count <- function() {
+  threads <- getOption("variates.threads", 2)
+  if (!is_whole_within(threads, 1, 1024)) {
+    abort(
+      "The option `variates.threads` must be a whole number from 1 to 1024, but it is ",
+      show_value(threads), "."
+    )
+  }
+  as.double(threads)
+}
+
+# The number of draws, from `n` or else from `u`, for draws that each take `k` uniforms.
+draw_count <- function(n, source, k) {
+  u <- source[["u"]]
+  if (is.null(u)) {
+    if (is.null(n)) abort("`n` is missing. Give the number of draws, or the uniforms as `u`.")
+    return(as_count(n))
+  }
+  takes <- paste0("each draw takes ", k, if (k == 1) " uniform" else " uniforms")
+  if (source$columns != 1 && source$columns != k) {
+    abort("`u` has ", source$columns, " columns, but ", takes, ". Give one column for each.")
+  }
+  rows <- length(u) / k
+  if (rows != floor(rows)) {
+    abort("`u` has ", length(u), " values, but ", takes, ". Give a multiple of ", k, ".")
+  }
+  per_row <- 1 + source$antithetic
+  n <- if (is.null(n)) rows * per_row else as_count(n)
+  if (ceiling(n / per_row) != rows) {
+    abort(
+      "`u` has ", length(u), " values, but `n` = ", show_number(n), " needs ",
+      show_number(ceiling(n / per_row) * k), ": ", takes, if (per_row == 2) " or mirrors the last",
+      ". Give that many, or leave `n` out."
+    )
+  }
+  n
+}
+
+# The engine checks the law's seal, so the usual call reads next to nothing of it here.
+draw <- function(dist, inverse, n, source) {
+  if (is.null(source[["u"]])) {
+    n <- draw_count(n, source)
+  } else {
+    n <- draw_count(n, source, if (inverse) 1 else check_law(dist)$uniforms)
+  }
+  x <- .Call(C_draw_law, dist, inverse, n, source)
+  if (!is.null(.subset2(dist, "like"))) attributes(x) <- dist$like
+  x
+}
+
+# The values of `dist` by inversion at `u`.
+invert <- function(dist, u) {
+  .Call(C_draw_law, dist, TRUE, as.double(length(u)), list(u = u, columns = 1, threads = 1))
+}
+
+# Uniforms for the package's own use, which leave R's generator alone.
+private_uniforms <- function(n) rinvt(n, "unif", seed = 20200101)
+
+# Tests call this to force "avx512", "avx2" or "portable". Returns the path in use.
+simd_path <- function(name = NULL) .Call(C_simd_path, name)

@@ -1,0 +1,121 @@
+# The user's functions: tying them to their arguments and variables, and calling them in batches.
+
+# What a law keeps of a function. `inputs` is the number of arguments that the package supplies.
+bind_function <- function(f, name, arguments = list(), inputs = 1) {
+  if (!is.function(f)) abort("`", name, "` must be a function, but it is ", show_value(f), ".")
+  signature <- args(f)
+  accepted <- if (is.function(signature)) names(formals(signature)) else "..."
+  if (!"..." %in% accepted) {
+    if (length(accepted) == 0) abort("`", name, "` must take an argument, but it takes none.")
+    given <- names(arguments) %||% character(length(arguments))
+    unknown <- nzchar(given) & !given %in% accepted[seq_along(accepted) > inputs]
+    surplus <- seq_along(given) > length(accepted) - inputs
+    refuse_extra(
+      arguments[if (any(unknown)) unknown else surplus],
+      paste0("it would go to `", name, "`, which takes only ", show_names(accepted))
+    )
+  }
+  list(f = freeze(f), arguments = lapply(arguments, freeze), name = name)
+}
+
+# A function of vectors that returns one double for each element, whether or not the user's
+# function is vectorised.
+#
+# A function can return the right length and still mix its elements up, as x * max(0, 1 - x) does.
+# So each batch is compared with a few calls on single elements, many for the first. After a
+# mismatch there the function is only called on single elements. After a later one, values already
+# used are in doubt, which is an error that with_batches() answers by starting again.
+batch_function <- function(bound, vectorised = NA) {
+  f <- bound$f
+  call_with <- function(columns) do.call(f, c(columns, bound$arguments), quote = TRUE)
+  # The package asks in places of its own choosing, and reports the NaNs that matter itself.
+  warned <- gettext("NaNs produced", domain = "R")
+  warn_once <- function(w) {
+    if (conditionMessage(w) %in% warned) tryInvokeRestart("muffleWarning")
+    warned <<- c(warned, conditionMessage(w))
+  }
+  evaluate <- function(columns) {
+    if (length(columns[[1]]) <= 1 || isFALSE(vectorised)) {
+      return(one_by_one(bound, columns))
+    }
+    if (is.na(vectorised)) {
+      values <- first_batch(call_with, columns)
+      vectorised <<- !is.null(values)
+      return(values %||% one_by_one(bound, columns))
+    }
+    values <- call_with(columns)
+    if (!holds_alone(call_with, columns, values, 1)) {
+      abort(
+        "`", bound$name, "` gives other values for a vector than for its elements one by one. ",
+        "Wrap it in Vectorize().",
+        class = "variates_not_vectorised"
+      )
+    }
+    as.double(values)
+  }
+  function(...) withCallingHandlers(evaluate(list(...)), warning = warn_once)
+}
+
+# Runs `work(batch function)`, which must have no effects beyond its value.
+with_batches <- function(bound, work) {
+  tryCatch(
+    work(batch_function(bound)),
+    variates_not_vectorised = function(e) work(batch_function(bound, vectorised = FALSE))
+  )
+}
+
+is_numbers <- function(x) is.numeric(x) || is.logical(x)
+
+# The values of a vectorised function, or NULL for any other.
+first_batch <- function(call_with, columns) {
+  held <- list()
+  hold <- function(w) {
+    held[[conditionMessage(w)]] <<- w
+    tryInvokeRestart("muffleWarning")
+  }
+  attempt <- function(columns) {
+    tryCatch(withCallingHandlers(call_with(columns), warning = hold), error = identity)
+  }
+  values <- attempt(columns)
+  if (inherits(values, "error")) {
+    # If a short vector passes, the error was about something other than vectors.
+    short <- attempt(lapply(columns, function(x) x[rep_len(seq_along(x), 7)]))
+    if (is_numbers(short) && length(short) == 7) stop(values)
+    return(NULL)
+  }
+  if (!holds_alone(call_with, columns, values, 12)) {
+    return(NULL)
+  }
+  for (w in held) warning(w)
+  as.double(values)
+}
+
+# Whether `values` is what single elements give, at the largest value and `spread` other places.
+holds_alone <- function(call_with, columns, values, spread) {
+  count <- length(columns[[1]])
+  if (!is_numbers(values) || length(values) != count) {
+    return(FALSE)
+  }
+  places <- c(which.max(values), ceiling(count * ((seq_len(spread) * 0.618034) %% 1)))
+  if (spread > 1) places <- unique(c(places, 1, count, which.min(values)))
+  alone <- suppressWarnings(lapply(places, function(i) call_with(lapply(columns, `[`, i))))
+  if (any(lengths(alone) != 1) || !is_numbers(alone <- unlist(alone))) {
+    return(FALSE)
+  }
+  together <- values[places]
+  same <- alone == together | abs(alone - together) <= 1e-11 * pmin(abs(alone), abs(together))
+  all(same %in% TRUE | (is.na(alone) & is.na(together)))
+}
+
+one_by_one <- function(bound, columns) {
+  values <- .mapply(bound$f, columns, bound$arguments)
+  flat <- unlist(values, use.names = FALSE)
+  if (length(values) > 0 && (any(lengths(values) != 1) || !is_numbers(flat))) {
+    i <- Position(function(y) length(y) != 1 || !is_numbers(y), values)
+    abort(
+      "`", bound$name, "` must return one number for each point, but at x = ",
+      format(columns[[1]][i], digits = 7), " its value is ", show_value(values[[i]]), "."
+    )
+  }
+  as.double(flat)
+}

@@ -1,0 +1,215 @@
+/* Every call from Rust into R that could jump goes through this file.
+ *
+ * R leaves by longjmp on an error, an interrupt, a failed allocation or a caught condition, and a
+ * jump must not cross Rust's frames. So each call here stops the jump and returns NULL. Rust then
+ * returns in the ordinary way, and variates_resume() lets the jump go on. Handlers run before the
+ * jump starts, so users get their own condition and traceback. Rust cannot call setjmp, hence C.
+ */
+
+#include "guard.h"
+
+#include <R_ext/Random.h>
+#include <R_ext/Utils.h>
+#include <setjmp.h>
+#include <stdint.h>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+static SEXP continuation;
+static int jump_pending;
+
+void variates_init_guard(void) {
+  continuation = R_MakeUnwindCont();
+  R_PreserveObject(continuation);
+}
+
+SEXP variates_resume(SEXP value) {
+  if (jump_pending) {
+    jump_pending = 0;
+    R_ContinueUnwind(continuation);
+  }
+  return value;
+}
+
+static void hold_jump(void *target, Rboolean jumping) {
+  if (jumping) longjmp(*(jmp_buf *)target, 1);
+}
+
+static SEXP guarded(SEXP (*body)(void *), void *data) {
+  jmp_buf target;
+  if (jump_pending) return NULL;
+  if (setjmp(target)) {
+    jump_pending = 1;
+    return NULL;
+  }
+  SEXP value = R_UnwindProtect(body, data, hold_jump, &target, continuation);
+  /* The continuation keeps the value, which would make R copy it on its first change. */
+  SETCAR(continuation, R_NilValue);
+  return value;
+}
+
+/* The arguments of whichever call is being guarded. */
+typedef struct {
+  SEXP object, other;
+  const SEXP *arguments;
+  const char *text;
+  void *data;
+  R_xlen_t count, offset;
+  SEXPTYPE type;
+} request;
+
+static SEXP call_body(void *data) {
+  request *r = data;
+  SEXP call = PROTECT(Rf_allocList((int)r->count + 1)), cell = call;
+  SETCAR(call, r->object);
+  for (R_xlen_t i = 0; i < r->count; i++) SETCAR(cell = CDR(cell), r->arguments[i]);
+  call = PROTECT(Rf_lcons(CAR(call), CDR(call)));
+  SEXP value = Rf_eval(call, R_BaseEnv);
+  UNPROTECT(2);
+  return value;
+}
+
+SEXP variates_call(SEXP function, const SEXP *arguments, R_xlen_t count) {
+  return guarded(call_body, &(request){.object = function, .arguments = arguments, .count = count});
+}
+
+static SEXP helper_body(void *data) {
+  SEXP package = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("variates"))));
+  SEXP function = Rf_findFun(Rf_install(((request *)data)->text), package);
+  UNPROTECT(2);
+  return function;
+}
+
+SEXP variates_helper(const char *name) { return guarded(helper_body, &(request){.text = name}); }
+
+static SEXP string_body(void *data) { return Rf_mkString(((request *)data)->text); }
+
+SEXP variates_string(const char *text) { return guarded(string_body, &(request){.text = text}); }
+
+static SEXP allocate_body(void *data) {
+  request *r = data;
+  return Rf_allocVector(r->type, r->count);
+}
+
+static SEXP no_memory(SEXP condition, void *data) { return R_NilValue; }
+
+static SEXP allocate_large_body(void *data) {
+  return R_tryCatchError(allocate_body, data, no_memory, NULL);
+}
+
+/* A vector that is not zeroed, or R's NULL if there is no room for a large one. */
+SEXP variates_allocate(SEXPTYPE type, R_xlen_t count) {
+  SEXP vector = guarded(count < 1 << 23 ? allocate_body : allocate_large_body,
+                        &(request){.type = type, .count = count});
+#ifdef MADV_HUGEPAGE
+  /* Faulting a fresh result in page by page costs more than drawing it. This is only a hint. */
+  if (vector && vector != R_NilValue && count >= 1 << 19 && (type == REALSXP || type == INTSXP)) {
+    uintptr_t start = (uintptr_t)DATAPTR_RO(vector), page = 4096;
+    uintptr_t end = start + (uintptr_t)count * (type == REALSXP ? sizeof(double) : sizeof(int));
+    start = (start + page - 1) & ~(page - 1);
+    madvise((void *)start, (end - start) & ~(page - 1), MADV_HUGEPAGE);
+  }
+#endif
+  return vector;
+}
+
+static SEXP expand_body(void *data) {
+  DATAPTR_RO(((request *)data)->object);
+  return R_NilValue;
+}
+
+/* Expands a compact vector, after which reading it allocates nothing. */
+SEXP variates_expand(SEXP vector) {
+  return ALTREP(vector) ? guarded(expand_body, &(request){.object = vector}) : R_NilValue;
+}
+
+static SEXP poll_body(void *data) {
+  R_CheckUserInterrupt();
+  return R_NilValue;
+}
+
+SEXP variates_poll(void) { return guarded(poll_body, NULL); }
+
+static SEXP uniforms_body(void *data) {
+  request *r = data;
+  double *out = r->data;
+  GetRNGstate();
+  for (R_xlen_t i = 0; i < r->count; i++) {
+    /* As runif() does, in case a user-supplied generator gives 0 or 1. */
+    do out[i] = unif_rand();
+    while (!(out[i] > 0 && out[i] < 1));
+  }
+  PutRNGstate();
+  return R_NilValue;
+}
+
+SEXP variates_uniforms(double *out, R_xlen_t count) {
+  return guarded(uniforms_body, &(request){.data = out, .count = count});
+}
+
+static SEXP get_seed_body(void *data) {
+  if (!R_existsVarInFrame(R_GlobalEnv, R_SeedsSymbol)) return R_NilValue;
+  return Rf_eval(R_SeedsSymbol, R_GlobalEnv);
+}
+
+SEXP variates_get_seed(void) { return guarded(get_seed_body, NULL); }
+
+static SEXP set_seed_body(void *data) {
+  request *r = data;
+  SEXP seed = PROTECT(Rf_allocVector(INTSXP, r->count));
+  int *to = INTEGER(seed);
+  const int *from = r->data;
+  for (R_xlen_t i = 0; i < r->count; i++) to[i] = from[i];
+  Rf_defineVar(R_SeedsSymbol, seed, R_GlobalEnv);
+  UNPROTECT(1);
+  return R_NilValue;
+}
+
+SEXP variates_set_seed(const int *state, R_xlen_t count) {
+  return guarded(set_seed_body, &(request){.data = (void *)state, .count = count});
+}
+
+static SEXP take_body(void *data) {
+  request *r = data;
+  SEXP to = r->object, from = r->other;
+  R_xlen_t available = XLENGTH(from);
+  for (R_xlen_t i = 0; i < r->count; i++) {
+    R_xlen_t at = r->offset + i, index = (R_xlen_t)((const int *)r->data)[i] - 1;
+    if (index < 0 || index >= available) Rf_error("the law's values are damaged");
+    switch (TYPEOF(to)) {
+      case LGLSXP: SET_LOGICAL_ELT(to, at, LOGICAL_ELT(from, index)); break;
+      case INTSXP: SET_INTEGER_ELT(to, at, INTEGER_ELT(from, index)); break;
+      case REALSXP: SET_REAL_ELT(to, at, REAL_ELT(from, index)); break;
+      case CPLXSXP: COMPLEX(to)[at] = COMPLEX_ELT(from, index); break;
+      case RAWSXP: RAW(to)[at] = RAW_ELT(from, index); break;
+      case STRSXP: SET_STRING_ELT(to, at, STRING_ELT(from, index)); break;
+      default: SET_VECTOR_ELT(to, at, VECTOR_ELT(from, index));
+    }
+  }
+  if (r->offset == 0) Rf_copyMostAttrib(from, to);
+  return R_NilValue;
+}
+
+/* to[offset + seq_len(count)] <- from[codes], with the class and levels of `from`. */
+SEXP variates_take(SEXP to, R_xlen_t offset, SEXP from, const int *codes, R_xlen_t count) {
+  request r = {.object = to, .offset = offset, .other = from, .data = (void *)codes, .count = count};
+  return guarded(take_body, &r);
+}
+
+static SEXP shape_body(void *data) {
+  request *r = data;
+  SEXP dim = PROTECT(Rf_allocVector(INTSXP, 2));
+  INTEGER(dim)[0] = (int)(XLENGTH(r->object) / r->count);
+  INTEGER(dim)[1] = (int)r->count;
+  Rf_setAttrib(r->object, R_DimSymbol, dim);
+  Rf_setAttrib(r->object, R_DimNamesSymbol, r->other);
+  UNPROTECT(1);
+  return R_NilValue;
+}
+
+/* Makes a vector a matrix, in place. */
+SEXP variates_shape(SEXP vector, R_xlen_t columns, SEXP dimnames) {
+  return guarded(shape_body, &(request){.object = vector, .count = columns, .other = dimnames});
+}

@@ -1,0 +1,98 @@
+//! Chebyshev series of degree 16 on `[-1, 1]`.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+pub const TERMS: usize = 17;
+const DEGREE: usize = TERMS - 1;
+
+pub type Series = [f64; TERMS];
+
+/// `T_k` at node `j`, as `[k][j]`. The nodes are the extrema of `T_16`, ascending.
+static AT_NODES: LazyLock<[Series; TERMS]> = LazyLock::new(|| {
+    let value = |k: usize, j: usize| {
+        let turn = k * (DEGREE - j) % (2 * DEGREE);
+        (PI * (0.5 - turn.min(2 * DEGREE - turn) as f64 / DEGREE as f64)).sin()
+    };
+    std::array::from_fn(|k| std::array::from_fn(|j| value(k, j)))
+});
+
+pub fn nodes() -> Series {
+    AT_NODES[1]
+}
+
+/// The series that takes `values` at the nodes.
+pub fn fit(mut values: Series) -> Series {
+    let halve_ends = |x: &mut Series| (x[0], x[DEGREE]) = (x[0] / 2.0, x[DEGREE] / 2.0);
+    halve_ends(&mut values);
+    let mut series = (*AT_NODES)
+        .map(|row| row.iter().zip(values).map(|(t, y)| t * y).sum::<f64>() * 2.0 / DEGREE as f64);
+    halve_ends(&mut series);
+    series
+}
+
+/// As [`fit`], for values taken at `places` that rounding has moved off the nodes.
+pub fn fit_at(places: Series, values: Series) -> Series {
+    let mut series = fit(values);
+    // The places are close to the nodes, so fitting what is left over converges quickly.
+    for _ in 0..12 {
+        let left_over: Series = std::array::from_fn(|j| values[j] - value(&series, places[j]));
+        series.iter_mut().zip(fit(left_over)).for_each(|(c, correction)| *c += correction);
+        if (0..TERMS).all(|j| left_over[j].abs() <= 1e-13 * series[0].abs()) {
+            break;
+        }
+    }
+    series
+}
+
+/// Clenshaw's recurrence at several places, whose steps can then overlap.
+pub fn values<const N: usize>(series: &Series, t: [f64; N]) -> [f64; N] {
+    let (mut next, mut after) = ([0.0; N], [0.0; N]);
+    for c in series[1..].iter().rev() {
+        (next, after) = (std::array::from_fn(|i| 2.0 * t[i] * next[i] + (c - after[i])), next);
+    }
+    std::array::from_fn(|i| t[i] * next[i] + (series[0] - after[i]))
+}
+
+pub fn value(series: &Series, t: f64) -> f64 {
+    values(series, [t])[0]
+}
+
+pub fn mean(series: &Series) -> f64 {
+    (0..TERMS).step_by(2).map(|k| series[k] / (1.0 - (k * k) as f64)).sum()
+}
+
+/// The series of the mean over `[-1, t]`. Times the width, that is the integral with no
+/// cancellation near -1.
+pub fn running_mean(series: &Series) -> Series {
+    let term = |k: usize| series.get(k).copied().unwrap_or(0.0) * if k == 0 { 2.0 } else { 1.0 };
+    // Integrates, and divides by t + 1, from the highest degree down.
+    let mut quotient = [0.0; TERMS + 2];
+    for k in (1..=TERMS).rev() {
+        let integral = (term(k - 1) - term(k + 1)) / (2 * k) as f64;
+        quotient[k - 1] = 2.0 * (integral - quotient[k]) - quotient[k + 1];
+    }
+    quotient[0] /= 2.0;
+    std::array::from_fn(|k| quotient[k])
+}
+
+/// The series of `f(-t)`.
+pub fn mirrored(series: &Series) -> Series {
+    std::array::from_fn(|k| if k % 2 == 0 { series[k] } else { -series[k] })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integrates_the_exponential_from_moved_nodes() {
+        let places = nodes().map(|t| t + 1e-4 * (7.0 * t).sin());
+        let series = fit_at(places, places.map(f64::exp));
+        assert!((mean(&series) - 1f64.sinh()).abs() < 1e-15);
+        for t in [-1.0 + 1e-12, -0.3, 1.0] {
+            let want = (-1f64).exp() * f64::exp_m1(t + 1.0) / (t + 1.0);
+            assert!((value(&running_mean(&series), t) / want - 1.0).abs() < 1e-14);
+        }
+    }
+}

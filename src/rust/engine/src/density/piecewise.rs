@@ -1,0 +1,123 @@
+//! The cdf of a density that has been cut into panels.
+
+use super::chebyshev::{self, Series, TERMS};
+use super::panel::{Model, PowerLaw};
+use crate::error::ensure;
+use crate::float::{sums_after, sums_before};
+use crate::host::Poll;
+use crate::level::Level;
+use crate::Result;
+
+/// A stored panel is its two ends, a tag, and 17 numbers. Tag 0: the Chebyshev coefficients of the
+/// density. Tag 1 or 2: the height, power and tilt of a power law from the first or second end, then
+/// zeros. Saved laws hold this form.
+const STORED: usize = 3 + TERMS;
+
+pub(super) fn store([a, b]: [f64; 2], model: &Model, total: f64) -> [f64; STORED] {
+    let mut stored = [0.0; STORED];
+    (stored[0], stored[1]) = (a, b);
+    match *model {
+        Model::Series(series) => stored[3..].copy_from_slice(&series.map(|c| c / total)),
+        Model::Cap(end, law) => {
+            stored[2..6].copy_from_slice(&[
+                1.0 + end as f64,
+                law.height / total,
+                law.power,
+                law.tilt,
+            ]);
+        }
+    }
+    stored
+}
+
+enum Shape {
+    /// The mean density between each end and a point.
+    Means(Box<[Series; 2]>),
+    Cap(usize, PowerLaw),
+}
+
+struct Piece {
+    ends: [f64; 2],
+    shape: Shape,
+    mass: f64,
+}
+
+impl Piece {
+    fn new(stored: &[f64; STORED]) -> Self {
+        let (ends, width) = ([stored[0], stored[1]], stored[1] - stored[0]);
+        let (shape, mean) = if stored[2] == 0.0 {
+            let series: Series = std::array::from_fn(|k| stored[3 + k]);
+            let means = [series, chebyshev::mirrored(&series)].map(|s| chebyshev::running_mean(&s));
+            (Shape::Means(Box::new(means)), chebyshev::mean(&series))
+        } else {
+            let law = PowerLaw { height: stored[3], power: stored[4], tilt: stored[5] };
+            (Shape::Cap(usize::from(stored[2] == 2.0), law), law.integral(0.0))
+        };
+        Self { ends, shape, mass: mean * width }
+    }
+
+    /// The mass between `x` and the end with this index.
+    fn part(&self, end: usize, x: f64) -> f64 {
+        let width = self.ends[1] - self.ends[0];
+        let distances = [x - self.ends[0], self.ends[1] - x];
+        let part = match &self.shape {
+            _ if distances[1 - end] <= 0.0 => self.mass,
+            _ if distances[end] <= 0.0 => 0.0,
+            Shape::Means(means) => {
+                let t = (distances[end] - distances[1 - end]) / width;
+                distances[end] * chebyshev::value(&means[end], t)
+            }
+            &Shape::Cap(knot, law) => {
+                let near = law.integral(distances[knot].ln() - width.ln()) * width;
+                if knot == end {
+                    near
+                } else {
+                    self.mass - near
+                }
+            }
+        };
+        part.max(0.0).min(self.mass)
+    }
+}
+
+pub struct Piecewise {
+    pieces: Vec<Piece>,
+    /// For each piece, the mass before it and the mass after it.
+    beyond: [Vec<f64>; 2],
+}
+
+impl Piecewise {
+    pub fn new(stored: &[f64]) -> Result<Self> {
+        let (panels, rest) = stored.as_chunks::<STORED>();
+        ensure(!panels.is_empty() && rest.is_empty(), "its cdf is cut short")?;
+        let pieces: Vec<Piece> = panels.iter().map(Piece::new).collect();
+        let masses = || pieces.iter().map(|piece| piece.mass);
+        Ok(Self { beyond: [sums_before(masses()), sums_after(masses())], pieces })
+    }
+
+    pub fn knots(&self) -> Vec<f64> {
+        self.pieces.iter().flat_map(|piece| piece.ends).collect()
+    }
+
+    /// The [`Level`] of each point.
+    pub fn levels(&self, x: &[f64], poll: Poll) -> Result<Vec<f64>> {
+        let mut levels = Vec::with_capacity(x.len());
+        for batch in x.chunks(1 << 16) {
+            levels.extend(batch.iter().map(|&x| self.level(x).0));
+            poll()?;
+        }
+        Ok(levels)
+    }
+
+    fn level(&self, x: f64) -> Level {
+        let i = self.pieces.partition_point(|piece| piece.ends[1] < x).min(self.pieces.len() - 1);
+        let tail = |end: usize| self.beyond[end][i] + self.pieces[i].part(end, x);
+        if self.beyond[0][i] < 0.5 {
+            let below = tail(0);
+            if below <= 0.5 {
+                return Level(below);
+            }
+        }
+        Level(-tail(1))
+    }
+}

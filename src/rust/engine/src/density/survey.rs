@@ -1,0 +1,355 @@
+//! Finds where a density's mass is. All values here are logarithms.
+
+use super::{undefined, Density, Request, NEGLIGIBLE};
+use crate::error::Short;
+use crate::float::{roundest, sort_unique, steps};
+use crate::probe::{around, edge_between, evenly, ladder, locate_changes, standard_ladder};
+use crate::probe::{Peak, Probe, Probes};
+use crate::{Error, Result};
+
+/// Stretches with less than this share of the mass are left out. It is far below [`NEGLIGIBLE`],
+/// because the survey knows masses only roughly.
+const UNSEEN: f64 = 1e-30;
+/// A density that stops at less than this share of the mass has underflowed, not ended.
+const FADED: f64 = 1e-60;
+/// The distances, as powers of ten, and the points a decade of each closer look.
+const CLOSER_LOOKS: [(i32, i32, u32); 2] = [(-6, 12, 2000), (0, 7, 20_000)];
+
+/// An interval with mass, and whether each end is a knot, where the density may be singular.
+pub struct Stretch {
+    pub ends: [f64; 2],
+    pub at_knot: [bool; 2],
+}
+
+pub struct Survey {
+    pub probes: Vec<Probe>,
+    pub stretches: Vec<Stretch>,
+    pub support: [f64; 2],
+    /// Rough values of the median, half the interquartile range, the mass and the density.
+    pub centre: f64,
+    pub spread: f64,
+    pub log_mass: f64,
+    pub log_typical: f64,
+}
+
+/// What the probes say of the mass.
+pub struct Outline {
+    /// Each probe's share of the mass.
+    pub shares: Vec<f64>,
+    pub log_mass: f64,
+    pub quartiles: [Probe; 3],
+}
+
+impl Outline {
+    fn new(probes: &[Probe]) -> Option<Self> {
+        let top = probes.iter().map(|p| p.y).filter(|y| y.is_finite()).reduce(f64::max)?;
+        // Shared between the heights and the widths, so that neither overflows.
+        let offset = 300.0;
+        let mut shares: Vec<f64> = (0..probes.len())
+            .map(|i| {
+                let (left, right) =
+                    (probes[i.saturating_sub(1)], probes[(i + 1).min(probes.len() - 1)]);
+                let width = right.x / 2.0 - left.x / 2.0;
+                match probes[i].y - top {
+                    height if height.is_finite() && height > -offset => height.exp() * width,
+                    height if height.is_finite() && height > -1500.0 => (height + width.ln()).exp(),
+                    _ => 0.0,
+                }
+            })
+            .collect();
+        let total: f64 = shares.iter().sum();
+        if total <= 0.0 {
+            return None;
+        }
+        shares.iter_mut().for_each(|share| *share /= total);
+        let quartiles = [0.25, 0.5, 0.75].map(|level| {
+            let mut sum = 0.0;
+            let reached = shares.iter().position(|share| {
+                sum += share;
+                sum >= level
+            });
+            probes[reached.unwrap_or(0)]
+        });
+        Some(Self { shares, log_mass: top + total.ln(), quartiles })
+    }
+
+    pub fn centre(&self) -> f64 {
+        self.quartiles[1].x
+    }
+
+    pub fn spread(&self) -> f64 {
+        let [low, middle, high] = self.quartiles;
+        match high.x / 2.0 - low.x / 2.0 {
+            0.0 => (self.log_mass - middle.y).exp(),
+            spread => spread,
+        }
+    }
+
+    /// The share of the mass that a stretch of this width holds at the probe's height.
+    pub fn share(&self, probe: Probe, width: f64) -> f64 {
+        (probe.y + width.abs().ln() - self.log_mass).exp()
+    }
+}
+
+struct Surveyor<'a, 'b> {
+    density: &'a mut Density<'b>,
+    bounds: [f64; 2],
+    /// Points where the density may be singular, and is never asked for. Sorted.
+    knots: Vec<f64>,
+    probes: Probes,
+    /// Whether a peak was so narrow that the grid met it by luck.
+    lucky: bool,
+}
+
+pub fn survey(density: &mut Density, request: &Request) -> Result<Survey> {
+    let [lower, upper] = request.bounds;
+    let mut knots = [request.breaks, &[lower, 0.0, upper]].concat();
+    knots.retain(|&x| x.is_finite() && lower <= x && x <= upper);
+    sort_unique(&mut knots);
+    let mut surveyor = Surveyor {
+        density,
+        bounds: request.bounds,
+        knots,
+        probes: Probes::default(),
+        lucky: false,
+    };
+    let outline = surveyor.find_mass(request.breaks)?;
+    surveyor.check_scale(&outline)?;
+    surveyor.locate_edges(&outline)?;
+    let outline = surveyor.outline()?;
+    undefined::check(&surveyor.probes.0, &outline, request.bounds)?;
+    surveyor.check_tails(&outline)?;
+    Ok(surveyor.finish(&outline))
+}
+
+impl Surveyor<'_, '_> {
+    fn knot_within(&self, from: f64, to: f64) -> bool {
+        let next = self.knots.partition_point(|&knot| knot < from);
+        self.knots.get(next).is_some_and(|&knot| knot <= to)
+    }
+
+    fn add_knots(&mut self, found: impl IntoIterator<Item = f64>) {
+        for x in found {
+            let place = self.knots.partition_point(|&knot| knot < x);
+            let mut neighbours = self.knots.iter().skip(place.saturating_sub(1)).take(2);
+            if neighbours.all(|&knot| steps(knot, x) > 2) {
+                self.knots.insert(place, x);
+            }
+        }
+    }
+
+    /// Evaluates the points inside the bounds, and climbs every peak that shows.
+    fn look(&mut self, mut x: Vec<f64>) -> Result<()> {
+        let [lower, upper] = self.bounds;
+        x.retain(|&x| lower < x && x < upper && !self.knot_within(x, x));
+        let mut probes = std::mem::take(&mut self.probes);
+        probes.add(&mut |x: &[f64]| self.density.logs(x), x)?;
+        let knots = self.knots.clone();
+        let open = |peak: &Peak| {
+            let next = knots.partition_point(|&knot| knot < peak.left.x);
+            knots.get(next).is_none_or(|&knot| knot > peak.right.x)
+        };
+        let peaks = probes.climb(&mut |x: &[f64]| self.density.logs(x), 0.1, |x| x, open)?;
+        self.probes = probes;
+        let sharp = peaks.iter().filter(|peak| peak.is_sharp());
+        self.add_knots(sharp.map(|peak| roundest(&[peak.top.x, peak.left.x, peak.right.x])));
+        self.lucky |= peaks.iter().any(|peak| {
+            // The standard deviation of a bell that drops as this one does.
+            let deviation = (peak.right.x - peak.left.x) / (8.0 * peak.drop()).sqrt();
+            !peak.is_sharp() && deviation < peak.first_width / 40.0
+        });
+        Ok(())
+    }
+
+    fn outline(&self) -> Result<Outline> {
+        Outline::new(&self.probes.0).ok_or_else(|| self.no_mass())
+    }
+
+    fn no_mass(&self) -> Error {
+        let undefined = self.probes.0.iter().find(|p| p.height() != p.y || p.y == f64::INFINITY);
+        let found = undefined.map_or("is zero at every point tried".into(), |p| {
+            let value = if p.y.is_nan() { "NaN" } else { "infinite" };
+            format!("is {value} at x = {} and has no positive, finite value", Short(p.x))
+        });
+        self.density.check_sign(0.0).err().unwrap_or(Error::Function(format!(
+            "{found} between x = {} and {}. If its mass lies in a narrow range, give `breaks` \
+             there, or `lower` and `upper`; if it underflows or overflows, give `log_pdf`.",
+            Short(self.bounds[0]),
+            Short(self.bounds[1])
+        )))
+    }
+
+    /// A grid about zero, the bounds and each break. Where a grid about another point would be no
+    /// finer than the one about zero, it is left out.
+    fn grid(&self, distances: &[f64], even_steps: u32) -> Vec<f64> {
+        let [lower, upper] = self.bounds;
+        let mut x: Vec<f64> =
+            around(0.0, distances).chain(evenly(lower, upper, even_steps)).collect();
+        for bound in self.bounds.into_iter().filter(|bound| bound.is_finite()) {
+            let reach = bound.abs().min((upper - lower) / 16.0);
+            x.extend(around(bound, &distances[..distances.partition_point(|&d| d < reach)]));
+        }
+        x
+    }
+
+    fn find_mass(&mut self, breaks: &[f64]) -> Result<Outline> {
+        let mut x = self.grid(&standard_ladder(), 2048);
+        let per_decade = (64 / breaks.len().max(1)).clamp(1, 16) as u32;
+        let distances = ladder(-15, 15, per_decade);
+        for &at in breaks {
+            let next = self.knots.partition_point(|&knot| knot <= at);
+            let to = self.knots.get(next).map_or(f64::INFINITY, |knot| *knot);
+            let from = next.checked_sub(2).map_or(f64::NEG_INFINITY, |i| self.knots[i]);
+            x.extend(around(at, &distances).filter(|&x| from < x && x < to));
+        }
+        self.look(x)?;
+        let mut reach = [-15, 15];
+        if Outline::new(&self.probes.0).is_none() {
+            self.density.check_sign(0.0)?;
+            reach = [-300, 300];
+            self.look(self.grid(&ladder(-300, 300, 40), 0))?;
+        }
+        let mut closer_looks = CLOSER_LOOKS.into_iter();
+        loop {
+            let found = Outline::new(&self.probes.0).is_some();
+            if found {
+                self.follow_tails(&mut reach)?;
+                self.look_around_mass()?;
+            }
+            // One narrow peak suggests others like it, which luck may not have shown.
+            let unsure = !found || std::mem::take(&mut self.lucky);
+            match closer_looks.next().filter(|_| unsure) {
+                Some((from, to, fine)) => {
+                    self.look(self.grid(&ladder(from, to, fine), 8 * fine))?
+                }
+                None => return self.outline(),
+            }
+        }
+    }
+
+    /// Extends the grid towards infinity and towards zero while mass lies at its limits.
+    fn follow_tails(&mut self, reach: &mut [i32; 2]) -> Result<()> {
+        loop {
+            let outline = self.outline()?;
+            self.density.check_sign(outline.quartiles[1].y.exp())?;
+            let (inner, outer) = (10f64.powi(reach[0] + 1), 10f64.powi(reach[1] - 1));
+            let has_mass = |beyond: &dyn Fn(f64) -> bool, least: f64| {
+                (self.probes.0.iter().zip(&outline.shares))
+                    .any(|(p, &s)| s > least && beyond(p.x.abs()))
+            };
+            let (from, to) = if reach[1] < 300 && has_mass(&|x| x > outer, UNSEEN) {
+                reach[1] += 19;
+                (reach[1] - 19, reach[1])
+            } else if reach[0] > -300 && has_mass(&|x| x < inner, 1e-3) {
+                reach[0] -= 19;
+                (reach[0], reach[0] + 19)
+            } else {
+                return Ok(());
+            };
+            self.look(around(0.0, &ladder(from, to, 16)).collect())?;
+        }
+    }
+
+    /// Looks again on the scale of the mass found, wherever that is.
+    fn look_around_mass(&mut self) -> Result<()> {
+        let outline = self.outline()?;
+        let (centre, spread) = (outline.centre(), outline.spread());
+        let mut distances = ladder(-1, 4, 200);
+        distances.iter_mut().for_each(|d| *d *= spread);
+        let mut x: Vec<f64> = around(centre, &distances).collect();
+        // The first grid is already this fine where a point is about as far from zero.
+        x.retain(|x| !(1e-3..1e6).contains(&x.abs()) || (x - centre).abs() < x.abs() / 2.0);
+        self.look(x)
+    }
+
+    fn check_scale(&self, outline: &Outline) -> Result<()> {
+        let density = &self.density;
+        if !density.log && density.vanished && density.largest < 1e-285 {
+            return Err(Error::Function(format!(
+                "is so small (about {} at x = {}) that its tails underflow. Give `log_pdf` instead.",
+                Short(density.largest),
+                Short(outline.centre())
+            )));
+        }
+        Ok(())
+    }
+
+    /// Makes a knot wherever the density starts or stops being positive and finite.
+    fn locate_edges(&mut self, outline: &Outline) -> Result<()> {
+        let change = |a: Probe, b: Probe| f64::from(a.y.is_finite() != b.y.is_finite());
+        let pairs = (self.probes.0.windows(2).map(|pair| [pair[0], pair[1]]))
+            .filter(|&[a, b]| change(a, b) > 0.0 && !self.knot_within(a.x, b.x))
+            .filter(|&[a, b]| outline.share(if a.y.is_finite() { a } else { b }, b.x - a.x) > FADED)
+            .collect();
+        let edges = locate_changes(&mut |x: &[f64]| self.density.logs(x), pairs, change)?;
+        self.add_knots(edges.iter().flatten().map(|&pair| edge_between(pair)));
+        self.probes.merge(edges.into_iter().flatten().flatten().collect());
+        Ok(())
+    }
+
+    /// Refuses mass so far out that only the limits of doubles can have ended it.
+    fn check_tails(&self, outline: &Outline) -> Result<()> {
+        let mut finite = self.probes.0.iter().filter(|p| p.y.is_finite());
+        for (last, bound) in [finite.next(), finite.next_back()].into_iter().zip(self.bounds) {
+            let heavy =
+                |p: &&Probe| p.x.abs() > 1e50 && outline.share(**p, p.x) > 10.0 * NEGLIGIBLE;
+            if let Some(last) =
+                last.filter(|p| bound.is_infinite() && p.x * bound > 0.0).filter(heavy)
+            {
+                return Err(Error::Function(format!(
+                    "still has mass at x = {}: its integral is infinite, or its tail is too heavy \
+                     for doubles. Give finite `lower` and `upper`.",
+                    Short(last.x)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self, outline: &Outline) -> Survey {
+        let probes = self.probes.0;
+        let mut stretches: Vec<Stretch> = Vec::new();
+        for (i, probe) in probes.iter().enumerate().filter(|&(i, _)| outline.shares[i] > UNSEEN) {
+            let next = self.knots.partition_point(|&knot| knot < probe.x);
+            if self.knots.get(next) == Some(&probe.x) {
+                continue;
+            }
+            let knots = [next.checked_sub(1).map(|k| self.knots[k]), self.knots.get(next).copied()];
+            let sides = [i.checked_sub(1).map(|k| probes[k].x), probes.get(i + 1).map(|p| p.x)];
+            let at_knot = [
+                knots[0].is_some_and(|knot| sides[0].is_none_or(|side| side <= knot)),
+                knots[1].is_some_and(|knot| sides[1].is_none_or(|side| side >= knot)),
+            ];
+            let ends =
+                [0, 1].map(|s| if at_knot[s] { knots[s] } else { sides[s] }.unwrap_or(probe.x));
+            match stretches.last_mut() {
+                Some(last) if !last.at_knot[1] && ends[0] <= last.ends[1] => {
+                    (last.ends[1], last.at_knot[1]) = (ends[1], at_knot[1]);
+                }
+                _ => stretches.push(Stretch { ends, at_knot }),
+            }
+        }
+        // The support ends at a knot beside the last positive value. With none there, the density
+        // has only underflowed.
+        let knot_beside = |i: usize, outer: Option<usize>, bound: f64| {
+            let (x, limit) = (probes[i].x, outer.and_then(|i| probes.get(i)).map_or(bound, |p| p.x));
+            let beside = self.knots.iter().filter(|&&knot| x.min(limit) <= knot && knot <= x.max(limit));
+            beside.copied().min_by_key(|&knot| steps(knot, x)).unwrap_or(bound)
+        };
+        let positive = |p: &Probe| p.y.is_finite();
+        let [lower, upper] = self.bounds;
+        let support = [
+            probes.iter().position(positive).map_or(lower, |i| knot_beside(i, i.checked_sub(1), lower)),
+            probes.iter().rposition(positive).map_or(upper, |i| knot_beside(i, Some(i + 1), upper)),
+        ];
+        Survey {
+            probes,
+            stretches,
+            support,
+            centre: outline.centre(),
+            spread: outline.spread(),
+            log_mass: outline.log_mass,
+            log_typical: outline.quartiles[1].y,
+        }
+    }
+}

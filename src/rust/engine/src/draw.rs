@@ -1,0 +1,231 @@
+//! Moves blocks from a source through a sampler into the result, on one thread or several.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::Mutex;
+use std::thread;
+
+use crate::host::{Host, Offline};
+use crate::math::ROUNDER;
+use crate::sampler::{Context, Sampler};
+use crate::simd::Path;
+use crate::uniform::{Seekable, Source};
+use crate::{Error, Result};
+
+/// Uniforms in a block, so that the block and its values stay in the nearest cache.
+const BLOCK: usize = 1024;
+/// Uniforms in a block for the host's functions, which cost microseconds a call.
+pub(crate) const CALLBACK_BLOCK: usize = 1 << 15;
+/// Uniforms in a share: what a thread takes at a time, and what passes between polls.
+const SHARE: usize = 1 << 18;
+
+/// An element of the result.
+pub trait Cell: Copy + Send {
+    fn store(path: Path, values: &[f64], cells: &mut [Self]);
+
+    /// The cells themselves, if a sampler can write straight into them.
+    fn as_doubles(cells: &mut [Self]) -> Option<&mut [f64]>;
+}
+
+impl Cell for f64 {
+    fn store(_: Path, values: &[f64], cells: &mut [Self]) {
+        cells.copy_from_slice(values);
+    }
+
+    fn as_doubles(cells: &mut [Self]) -> Option<&mut [f64]> {
+        Some(cells)
+    }
+}
+
+/// For laws whose values are all whole numbers that fit.
+impl Cell for i32 {
+    fn store(path: Path, values: &[f64], cells: &mut [Self]) {
+        vectorize!(path, {
+            for (cell, value) in cells.iter_mut().zip(values) {
+                *cell = (value + ROUNDER).to_bits() as i32;
+            }
+        });
+    }
+
+    fn as_doubles(_: &mut [Self]) -> Option<&mut [f64]> {
+        None
+    }
+}
+
+/// A run of draws: the index of its first, and its part of each column of the result.
+struct Share<'a, T> {
+    first: usize,
+    columns: Vec<&'a mut [T]>,
+}
+
+/// Room for one block, starting on a cache line so that no vector access straddles two.
+struct Buffer(Vec<f64>);
+
+impl Buffer {
+    fn take(&mut self, len: usize) -> &mut [f64] {
+        if self.0.len() < len + 8 {
+            self.0.resize(len + 8, 0.0);
+        }
+        let start = self.0.as_ptr().align_offset(64).min(8);
+        &mut self.0[start..start + len]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub sampler: &'a dyn Sampler,
+    pub path: Path,
+    /// Whether each second draw takes one minus the uniforms of the draw before it.
+    pub antithetic: bool,
+}
+
+impl Job<'_> {
+    /// Fills `out`, a column-major matrix with a row for each draw, reading `source` in order.
+    pub fn in_order<T: Cell>(
+        &self,
+        source: &mut dyn Source,
+        host: &mut dyn Host,
+        out: &mut [T],
+    ) -> Result<()> {
+        for mut share in self.shares(out) {
+            if share.first > 0 {
+                host.poll()?;
+            }
+            self.fill(&mut share, source, host)?;
+        }
+        Ok(())
+    }
+
+    /// As [`Self::in_order`], with the same result, on up to `threads` threads.
+    ///
+    /// The threads end before this returns, so a later `fork()` inherits no pool. The calling thread
+    /// works too, and alone talks to the host: it redoes the rare share that a worker gives back.
+    pub fn in_parallel<T: Cell>(
+        &self,
+        uniforms: &dyn Seekable,
+        threads: usize,
+        host: &mut dyn Host,
+        out: &mut [T],
+    ) -> Result<()> {
+        let count = (out.len() / self.sampler.width()).div_ceil(self.share_rows());
+        let threads = threads.min(count);
+        if threads <= 1 || self.sampler.calls_back() {
+            return self.in_order(&mut *uniforms.at(0), host, out);
+        }
+        let queue = Mutex::new(self.shares(out));
+        let stop = AtomicBool::new(false);
+        let next = || queue.lock().ok().filter(|_| !stop.load(Relaxed))?.next();
+        let run = |share: &mut Share<T>, host: &mut dyn Host| {
+            let fresh_rows = share.first >> u32::from(self.antithetic);
+            let position = fresh_rows as u64 * self.sampler.uniforms() as u64;
+            self.fill(share, &mut *uniforms.at(position), host)
+        };
+        let work = || {
+            let mut failed = Vec::new();
+            while let Some(mut share) = next() {
+                if run(&mut share, &mut Offline).is_err() {
+                    failed.push(share);
+                }
+            }
+            failed
+        };
+        thread::scope(|scope| {
+            // A thread that the system refuses only leaves more work for the others.
+            let workers: Vec<_> = (1..threads)
+                .filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok())
+                .collect();
+            let mut run_here =
+                |mut share: Share<T>| run(&mut share, host).and_then(|()| host.poll());
+            let mut outcome = std::iter::from_fn(next).try_for_each(&mut run_here);
+            stop.store(true, Relaxed);
+            for worker in workers {
+                let failed = worker.join().map_err(|_| {
+                    Error::Input("A worker thread failed. Please report this as a bug.".into())
+                });
+                outcome = outcome.and_then(|()| failed?.into_iter().try_for_each(&mut run_here));
+            }
+            outcome
+        })
+    }
+
+    /// An even number, so that no block or share splits an antithetic pair.
+    fn block_rows(&self) -> usize {
+        let k = self.sampler.uniforms();
+        let rows = if self.sampler.calls_back() {
+            CALLBACK_BLOCK / k
+        } else {
+            (BLOCK / k).max((SHARE / k).min(128))
+        };
+        rows.max(1).next_multiple_of(2)
+    }
+
+    fn share_rows(&self) -> usize {
+        let cost = self.sampler.uniforms() * self.sampler.width().div_ceil(16);
+        (SHARE / cost).max(1).next_multiple_of(self.block_rows())
+    }
+
+    fn shares<'a, T>(&self, out: &'a mut [T]) -> impl Iterator<Item = Share<'a, T>> {
+        let n = out.len() / self.sampler.width();
+        let rows = self.share_rows();
+        let mut columns: Vec<_> = out.chunks_mut(n.max(1)).map(|c| c.chunks_mut(rows)).collect();
+        (0..n).step_by(rows).map(move |first| Share {
+            first,
+            columns: columns.iter_mut().filter_map(Iterator::next).collect(),
+        })
+    }
+
+    fn fill<T: Cell>(
+        &self,
+        share: &mut Share<T>,
+        source: &mut dyn Source,
+        host: &mut dyn Host,
+    ) -> Result<()> {
+        let (k, width) = (self.sampler.uniforms(), self.sampler.width());
+        let (total, block) = (share.columns[0].len(), self.block_rows());
+        let (mut uniforms, mut values) = (Buffer(Vec::new()), Buffer(Vec::new()));
+        let path = self.path;
+        for start in (0..total).step_by(block) {
+            let rows = block.min(total - start);
+            let u = uniforms.take(rows * k);
+            if self.antithetic {
+                let fresh = values.take(rows.div_ceil(2) * k);
+                source.fill(path, fresh)?;
+                vectorize!(path, mirror(fresh, k, u));
+            } else {
+                source.fill(path, u)?;
+            }
+            let first = share.first + start;
+            let context = &mut Context { path, host, first };
+            match T::as_doubles(&mut share.columns[0][start..start + rows]) {
+                Some(out) if width == 1 => self.sampler.map(context, u, out)?,
+                _ => {
+                    let values = values.take(rows * width);
+                    self.sampler.map(context, u, values)?;
+                    for (column, values) in share.columns.iter_mut().zip(values.chunks(rows)) {
+                        T::store(path, values, &mut column[start..start + rows]);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Follows each row of `k` uniforms with one minus each.
+#[inline(always)]
+fn mirror(fresh: &[f64], k: usize, out: &mut [f64]) {
+    if k == 1 {
+        let (pairs, odd) = out.as_chunks_mut::<2>();
+        for (pair, &u) in pairs.iter_mut().zip(fresh) {
+            *pair = [u, 1.0 - u];
+        }
+        odd.copy_from_slice(&fresh[pairs.len()..]);
+        return;
+    }
+    for (pair, row) in out.chunks_mut(2 * k).zip(fresh.chunks(k)) {
+        let (same, mirrored) = pair.split_at_mut(k);
+        same.copy_from_slice(row);
+        for (to, u) in mirrored.iter_mut().zip(row) {
+            *to = 1.0 - u;
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Why the engine stopped.
+
+use std::fmt;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Error {
+    /// A function given by the user cannot be used. The text continues a sentence that starts with
+    /// the function's name, which only the caller knows.
+    Function(String),
+    /// Any other bad input, as a whole sentence.
+    Input(String),
+    /// The host is leaving: an error in a callback, an interrupt or a failed allocation.
+    Host,
+    /// A worker thread met a value that only the host can give.
+    NeedsHost,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Refuses data that no constructor of a law would have made.
+pub fn ensure(condition: bool, what: &str) -> Result<()> {
+    if condition {
+        Ok(())
+    } else {
+        Err(Error::Input(format!(
+            "The law is damaged: {what}. Make it again with its constructor."
+        )))
+    }
+}
+
+/// A number to seven digits, as R would print it.
+pub(crate) struct Short(pub f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let x: f64 = format!("{:.6e}", self.0).parse().unwrap_or(self.0);
+        if x.is_infinite() {
+            f.write_str(if x > 0.0 { "Inf" } else { "-Inf" })
+        } else if x == 0.0 || (1e-4..1e9).contains(&x.abs()) {
+            write!(f, "{x}")
+        } else {
+            write!(f, "{x:e}")
+        }
+    }
+}

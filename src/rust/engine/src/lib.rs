@@ -1,0 +1,27 @@
+//! The engine of `variates`. A law is a fixed map from uniforms to values, and data moves one way:
+//! a [`uniform`] source fills a block, a [`sampler`] maps it, and [`draw`] stores it in the result.
+//!
+//! The crate knows nothing of R. It sees a user's function as a [`host::Function`].
+#![forbid(unsafe_code)]
+
+#[macro_use]
+pub mod simd;
+
+pub mod density;
+pub mod draw;
+pub mod error;
+mod float;
+mod guide;
+pub mod host;
+pub mod inversion;
+pub mod level;
+mod math;
+pub mod moments;
+mod probe;
+pub mod rejection;
+pub mod sampler;
+pub mod search;
+pub mod uniform;
+pub mod weights;
+
+pub use error::{Error, Result};

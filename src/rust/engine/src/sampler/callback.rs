@@ -1,0 +1,67 @@
+//! Samplers that ask the host for some or all of their values.
+
+use super::{Context, Sampler};
+use crate::host::Callback;
+use crate::Result;
+
+/// Inversion by a function of the uniforms and the index of the first draw.
+pub struct ByCallback(pub Callback);
+
+impl Sampler for ByCallback {
+    fn map(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
+        let first = [context.first as f64];
+        context.host.call(self.0, &[u, &first], out)
+    }
+
+    fn calls_back(&self) -> bool {
+        true
+    }
+}
+
+/// Completes a table. Uniforms of 0 and 1 give the ends of the support, and the host answers for
+/// those below `covered_from` and for any that the table maps to NaN.
+pub struct WithEnds<T> {
+    pub table: T,
+    pub support: [f64; 2],
+    pub covered_from: f64,
+    pub fallback: Callback,
+}
+
+impl<T: Sampler> Sampler for WithEnds<T> {
+    fn map(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
+        self.table.map(context, u, out)?;
+        let from = self.covered_from;
+        let missed = move |u: f64, x: f64| (u <= from) | (u >= 1.0) | x.is_nan();
+        let any = vectorize!(context.path, {
+            let mut count = 0u64;
+            for (&u, &x) in u.iter().zip(&*out) {
+                count += u64::from(missed(u, x));
+            }
+            count > 0
+        });
+        if !any {
+            return Ok(());
+        }
+        let mut places = Vec::new();
+        for (i, (&u, x)) in u.iter().zip(&mut *out).enumerate() {
+            if u == 0.0 || u == 1.0 {
+                *x = self.support[usize::from(u == 1.0)];
+            } else if missed(u, *x) {
+                places.push(i);
+            }
+        }
+        if !places.is_empty() {
+            let asked: Vec<f64> = places.iter().map(|&i| u[i]).collect();
+            let mut answers = vec![0.0; asked.len()];
+            context.host.call(self.fallback, &[&asked, &[0.0]], &mut answers)?;
+            for (i, x) in places.into_iter().zip(answers) {
+                out[i] = x;
+            }
+        }
+        Ok(())
+    }
+
+    fn calls_back(&self) -> bool {
+        self.table.calls_back()
+    }
+}

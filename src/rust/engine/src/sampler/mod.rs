@@ -1,0 +1,78 @@
+//! Maps from uniforms to values, a file for each method.
+//!
+//! A constructor validates and precomputes. The sampler is then immutable and is handed its
+//! uniforms, so the same ones always give the same values, on any thread.
+
+mod callback;
+mod closed;
+mod combined;
+mod discrete;
+mod linear;
+mod mixture;
+mod multinomial;
+mod multinormal;
+mod normal;
+mod polynomial;
+
+pub use callback::{ByCallback, WithEnds};
+pub use closed::{ClosedForm, Family};
+pub use combined::{Term, Transform, WeightedSum};
+pub use discrete::Discrete;
+pub use linear::Linear;
+pub use mixture::{Cycle, Mixture};
+pub use multinomial::Multinomial;
+pub use multinormal::Multinormal;
+pub use polynomial::{Polynomials, Row};
+
+use crate::host::Host;
+use crate::simd::Path;
+use crate::{Error, Result};
+
+/// The most uniforms that one draw may take.
+pub const MOST_UNIFORMS: usize = 1_000_000;
+
+pub struct Context<'a> {
+    pub path: Path,
+    pub host: &'a mut dyn Host,
+    /// The index of the block's first draw, for parameters that recycle.
+    pub first: usize,
+}
+
+pub trait Sampler: Send + Sync {
+    /// `u` holds the uniforms draw after draw, all in `[0, 1]`. `out` is a column-major matrix with
+    /// a row for each draw, and is written before it is read.
+    fn map(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()>;
+
+    /// The uniforms that a draw takes.
+    fn uniforms(&self) -> usize {
+        1
+    }
+
+    /// The values that a draw gives.
+    fn width(&self) -> usize {
+        1
+    }
+
+    /// Whether most blocks need the host. Such a sampler gets large blocks and no threads.
+    fn calls_back(&self) -> bool {
+        false
+    }
+
+    /// Lets a mixture of one family skip sorting its draws by component.
+    fn as_closed_form(&self) -> Option<&ClosedForm> {
+        None
+    }
+}
+
+/// Refuses a result in which infinite terms cancelled.
+#[inline(always)]
+fn refuse_nan(out: &[f64]) -> Result<()> {
+    if out.iter().fold(false, |any, x| any | x.is_nan()) {
+        return Err(Error::Input(
+            "A draw is undefined, because infinite terms of both signs meet in it. If `u` holds \
+             0 or 1, move those values inside (0, 1)."
+                .into(),
+        ));
+    }
+    Ok(())
+}

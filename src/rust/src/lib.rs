@@ -1,0 +1,26 @@
+//! The boundary between R and the engine: R's vectors, generator, functions and interrupts.
+//!
+//! Only the main thread runs this code, and [`r`] holds all of its `unsafe`.
+#![deny(unsafe_code)]
+
+mod cache;
+mod drawing;
+mod fields;
+mod generator;
+mod numerics;
+mod plan;
+#[allow(unsafe_code)]
+mod r;
+mod rejection;
+mod seal;
+mod session;
+
+use extendr_api::extendr_module;
+
+extendr_module! {
+    mod variates;
+    use drawing;
+    use numerics;
+    use rejection;
+    use seal;
+}

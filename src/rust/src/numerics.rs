@@ -1,0 +1,150 @@
+//! The entry points that set laws up and answer questions about them. Each takes a named list.
+
+use extendr_api::prelude::*;
+use variates_engine::density::{self, Piecewise};
+use variates_engine::error::ensure;
+use variates_engine::host::Function;
+use variates_engine::inversion::{self, Accuracy, Table};
+use variates_engine::search::{self, Lattice, Problem};
+use variates_engine::weights::{self, Ties};
+use variates_engine::{Error, Result};
+
+use crate::fields::{pack, Fields};
+use crate::r;
+use crate::session::call_for_doubles;
+
+/// Points in one call of an R function, so that an interrupt never waits long.
+const BATCH: usize = 1 << 15;
+
+fn call_in_batches(function: &Robj, arguments: &[&[f64]]) -> Result<Vec<f64>> {
+    let mut values = vec![0.0; arguments[0].len()];
+    for (start, out) in (0..).step_by(BATCH).zip(values.chunks_mut(BATCH)) {
+        let batch: Vec<&[f64]> = arguments.iter().map(|x| &x[start..start + out.len()]).collect();
+        call_for_doubles(function, &batch, out)?;
+        r::poll()?;
+    }
+    Ok(values)
+}
+
+pub fn function(function: &Robj) -> impl Function + '_ {
+    move |x: &[f64]| call_in_batches(function, &[x])
+}
+
+/// Starts a complaint about a function with the name that the user knows it by.
+fn blame(request: &Fields, error: Error) -> Error {
+    match (error, request.text("subject")) {
+        (Error::Function(rest), Ok(subject)) => Error::Input(format!("{subject} {rest}")),
+        (error, _) => error,
+    }
+}
+
+/// The edges, the rows and the u-error.
+fn table_to_r(table: &Table) -> Result<Robj> {
+    let rows: Vec<f64> = table.rows.iter().flat_map(|row| row.0).collect();
+    r::list(&[pack(&table.edges)?, pack(&rows)?, r::doubles(&[table.u_error])?])
+}
+
+#[extendr]
+fn invert_cdf(request: Robj) -> Robj {
+    r::entry(|| {
+        let request = Fields::new(&request)?;
+        let [absolute, relative, floor] = request.array("accuracy")?;
+        let settings = inversion::Request {
+            support: request.array("support")?,
+            knots: request.doubles("knots")?,
+            accuracy: Accuracy { absolute, relative, floor },
+            budget: request.number("budget")? as usize,
+            leave_rough: request.flag("leave_rough"),
+        };
+        let table = inversion::build(&mut function(request.get("level")?), &settings);
+        table_to_r(&table.map_err(|error| blame(&request, error))?)
+    })
+}
+
+/// Returns the table, the panels, and `c(lower, upper, log mass, evaluations)`.
+#[extendr]
+fn prepare_density(request: Robj) -> Robj {
+    r::entry(|| {
+        let request = Fields::new(&request)?;
+        let settings = density::Request {
+            bounds: request.array("bounds")?,
+            breaks: request.doubles("breaks")?,
+            log: request.flag("log"),
+            tolerance: request.number("tol")?,
+        };
+        let law = density::prepare(&mut function(request.get("density")?), &settings, &mut r::poll)
+            .map_err(|error| blame(&request, error))?;
+        let [lower, upper] = law.support;
+        let facts = r::doubles(&[lower, upper, law.log_mass, law.evaluations as f64])?;
+        r::list(&[table_to_r(&law.table)?, pack(&law.panels)?, facts])
+    })
+}
+
+#[extendr]
+fn density_levels(request: Robj) -> Robj {
+    r::entry(|| {
+        let request = Fields::new(&request)?;
+        let cdf = Piecewise::new(&request.packed("panels")?)?;
+        r::doubles(&cdf.levels(request.doubles("x")?, &mut r::poll)?)
+    })
+}
+
+/// `judge(x, i)` gets the problems' indices from 1.
+#[extendr]
+fn least(request: Robj) -> Robj {
+    r::entry(|| {
+        let request = Fields::new(&request)?;
+        let ranges = request.doubles("lower")?.iter().zip(request.doubles("upper")?);
+        let problems: Vec<Problem> = (request.doubles("guess")?.iter().zip(ranges))
+            .map(|(&guess, (&lower, &upper))| Problem { guess, lower, upper })
+            .collect();
+        let lattice = if request.flag("whole") { Lattice::WholeNumbers } else { Lattice::Doubles };
+        let judge = request.get("judge")?;
+        r::doubles(&search::least(&problems, lattice, |x, which| {
+            let which: Vec<f64> = which.iter().map(|&i| i as f64 + 1.0).collect();
+            call_in_batches(judge, &[x, &which])
+        })?)
+    })
+}
+
+/// Returns the mean and variance, each NA if it could not be settled.
+#[extendr]
+fn moments(request: Robj) -> Robj {
+    r::entry(|| {
+        let request = Fields::new(&request)?;
+        let octaves = request.array("octaves")?.map(|count| count as usize);
+        ensure(
+            octaves.iter().all(|count| (8..=1000).contains(count)),
+            "its tails are out of range",
+        )?;
+        let bounded = request.array("support")?.map(f64::is_finite);
+        let found = variates_engine::moments::of_function(
+            &mut function(request.get("value")?),
+            octaves,
+            bounded,
+        )?;
+        r::doubles(&[found.mean, found.variance].map(|moment| moment.unwrap_or(f64::na())))
+    })
+}
+
+#[extendr]
+fn weight_edges(request: Robj) -> Robj {
+    r::entry(|| {
+        let request = Fields::new(&request)?;
+        r::doubles(&weights::edges(
+            request.doubles("weights")?,
+            Ties::Lower,
+            request.number("slack")?,
+        )?)
+    })
+}
+
+extendr_module! {
+    mod numerics;
+    fn invert_cdf;
+    fn prepare_density;
+    fn density_levels;
+    fn least;
+    fn moments;
+    fn weight_edges;
+}

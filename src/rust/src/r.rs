@@ -1,0 +1,146 @@
+//! Safe forms of the calls in `guard.c`, which stops R from jumping over Rust's frames.
+//!
+//! Each `unsafe` block here is a call to that file, on R's main thread, with objects that a live
+//! `Robj` protects and with pointers and lengths taken from one slice.
+
+use std::ffi::{c_char, CStr, CString};
+use std::panic::{catch_unwind, AssertUnwindSafe};
+
+use extendr_api::prelude::{GetSexp, Robj};
+use extendr_ffi::{SET_VECTOR_ELT, SEXP, SEXPTYPE, TYPEOF};
+use variates_engine::{Error, Result};
+
+// `SEXP` points to an opaque type, which Rust never looks inside.
+#[allow(improper_ctypes)]
+extern "C" {
+    fn variates_call(function: SEXP, arguments: *const SEXP, count: isize) -> SEXP;
+    fn variates_helper(name: *const c_char) -> SEXP;
+    fn variates_string(text: *const c_char) -> SEXP;
+    fn variates_allocate(kind: SEXPTYPE, count: isize) -> SEXP;
+    fn variates_expand(vector: SEXP) -> SEXP;
+    fn variates_poll() -> SEXP;
+    fn variates_uniforms(out: *mut f64, count: isize) -> SEXP;
+    fn variates_get_seed() -> SEXP;
+    fn variates_set_seed(state: *const i32, count: isize) -> SEXP;
+    fn variates_take(to: SEXP, offset: isize, from: SEXP, codes: *const i32, count: isize) -> SEXP;
+    fn variates_shape(vector: SEXP, columns: isize, dimnames: SEXP) -> SEXP;
+}
+
+/// A null pointer means that R is jumping.
+fn done(outcome: SEXP) -> Result<()> {
+    if outcome.is_null() {
+        Err(Error::Host)
+    } else {
+        Ok(())
+    }
+}
+
+fn object(outcome: SEXP) -> Result<Robj> {
+    done(outcome).map(|()| unsafe { Robj::from_sexp(outcome) })
+}
+
+/// Tells R objects apart without looking inside them.
+pub fn address(x: &Robj) -> usize {
+    unsafe { x.get() as usize }
+}
+
+/// The arguments must be vectors or functions, which evaluate to themselves.
+pub fn call(function: &Robj, arguments: &[&Robj]) -> Result<Robj> {
+    let pointers: Vec<SEXP> = arguments.iter().map(|x| unsafe { x.get() }).collect();
+    object(unsafe { variates_call(function.get(), pointers.as_ptr(), pointers.len() as isize) })
+}
+
+/// Calls one of the package's own R functions.
+pub fn call_helper(name: &CStr, arguments: &[&Robj]) -> Result<Robj> {
+    call(&object(unsafe { variates_helper(name.as_ptr()) })?, arguments)
+}
+
+pub fn string(text: &str) -> Result<Robj> {
+    let text = CString::new(text).unwrap_or_default();
+    object(unsafe { variates_string(text.as_ptr()) })
+}
+
+/// Numeric vectors are not zeroed, so every element must be written before R sees them.
+pub fn allocate(kind: SEXPTYPE, count: usize) -> Result<Robj> {
+    let vector =
+        object(unsafe { variates_allocate(kind, count.min(isize::MAX as usize) as isize) })?;
+    if self::kind(&vector) != kind {
+        return Err(Error::Input(format!(
+            "`n` is too large: R cannot allocate {count} values. Draw them in smaller batches."
+        )));
+    }
+    Ok(vector)
+}
+
+pub fn kind(x: &Robj) -> SEXPTYPE {
+    unsafe { TYPEOF(x.get()) }
+}
+
+pub fn doubles(values: &[f64]) -> Result<Robj> {
+    let mut vector = allocate(SEXPTYPE::REALSXP, values.len())?;
+    vector.as_real_slice_mut().unwrap_or_default().copy_from_slice(values);
+    Ok(vector)
+}
+
+/// A list without names: the R side knows the order.
+pub fn list(items: &[Robj]) -> Result<Robj> {
+    let list = allocate(SEXPTYPE::VECSXP, items.len())?;
+    for (i, item) in items.iter().enumerate() {
+        // Not a guarded call: storing within a list's length cannot fail.
+        unsafe { SET_VECTOR_ELT(list.get(), i as isize, item.get()) };
+    }
+    Ok(list)
+}
+
+/// Must come before a vector's elements are read, since expanding a compact one can fail.
+pub fn expand(vector: &Robj) -> Result<()> {
+    done(unsafe { variates_expand(vector.get()) })
+}
+
+pub fn poll() -> Result<()> {
+    done(unsafe { variates_poll() })
+}
+
+pub fn uniforms(out: &mut [f64]) -> Result<()> {
+    done(unsafe { variates_uniforms(out.as_mut_ptr(), out.len() as isize) })
+}
+
+/// `.Random.seed`, or NULL.
+pub fn get_seed() -> Result<Robj> {
+    let seed = object(unsafe { variates_get_seed() })?;
+    if kind(&seed) == SEXPTYPE::INTSXP {
+        expand(&seed)?;
+    }
+    Ok(seed)
+}
+
+pub fn set_seed(state: &[i32]) -> Result<()> {
+    done(unsafe { variates_set_seed(state.as_ptr(), state.len() as isize) })
+}
+
+/// Writes `from[codes]` into `to` after `offset` elements. R checks the types and the codes.
+pub fn take(to: &mut Robj, offset: usize, from: &Robj, codes: &[i32]) -> Result<()> {
+    assert!(offset + codes.len() <= extendr_api::Length::len(to));
+    done(unsafe {
+        variates_take(to.get(), offset as isize, from.get(), codes.as_ptr(), codes.len() as isize)
+    })
+}
+
+pub fn shape(vector: &mut Robj, columns: usize, dimnames: &Robj) -> Result<()> {
+    done(unsafe { variates_shape(vector.get(), columns.max(1) as isize, dimnames.get()) })
+}
+
+/// Runs the body of an entry point, and turns a failure into a `variates_error`. That leaves a jump
+/// pending, which `init.c` resumes once this frame is gone.
+pub fn entry(body: impl FnOnce() -> Result<Robj>) -> Robj {
+    let message = match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(value)) => return value,
+        Ok(Err(Error::Host)) => return Robj::from(()),
+        Ok(Err(Error::Input(message))) => message,
+        Ok(Err(Error::Function(rest))) => format!("The function {rest}"),
+        Ok(Err(Error::NeedsHost)) | Err(_) => {
+            "The engine failed. Please report this as a bug.".into()
+        }
+    };
+    string(&message).and_then(|message| call_helper(c"abort", &[&message])).unwrap_or_default()
+}
