@@ -16,6 +16,10 @@ at_draws <- function(member, i) {
 
 # R's warnings of lost precision are not passed on: every quantile is checked against the cdf.
 untruncated <- function(member, letter, x, lower_tail, log_p) {
+  if (log_p && letter == "p" && !is.null(member$parameters[["ncp"]])) {
+    # In logarithms, R's non-central cdfs turn NaN where their upper tail runs out of digits.
+    return(log(pmax(untruncated(member, letter, x, lower_tail, FALSE), 0)))
+  }
   arguments <- c(list(x), member$parameters, lower.tail = lower_tail, log.p = log_p)
   suppressWarnings(do.call(member$family$functions[[letter]], arguments))
 }

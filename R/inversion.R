@@ -34,10 +34,13 @@ nearer_tail <- function(p, lower_tail, log_p) {
 as_table <- function(parts) list(edges = parts[[1]], rows = parts[[2]], u_error = parts[[3]])
 
 # A table of polynomials. `accuracy` is c(absolute, relative to the tail, floor) for the u-error.
-tabulate_inverse <- function(cdf, support, knots, accuracy, budget, subject = NULL) {
+# Where the cdf is too rough, that is an error about `subject`, or with none is left to the search.
+tabulate_inverse <- function(cdf, support, knots, accuracy, budget, subject = NULL,
+                             least_tail = 0) {
   as_table(.Call(C_invert_cdf, list(
     level = function(x) levels_at(cdf, x), support = support, knots = as.double(knots),
-    accuracy = accuracy, budget = budget, subject = subject, leave_rough = is.null(subject)
+    accuracy = accuracy, budget = budget, subject = subject, leave_rough = is.null(subject),
+    least_tail = least_tail
   )))
 }
 

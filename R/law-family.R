@@ -127,11 +127,12 @@ recycled_length <- function(dist) {
 recycles <- function(dist) recycled_length(dist) > 1
 
 tabulate_member <- function(member, support) {
-  tails <- 2^-(1:54)
+  precise <- is_precise(member)
+  tails <- 2^-seq_len(if (precise) 54 else 21)
   knots <- c(guess_quantile(member, tails, TRUE, FALSE), guess_quantile(member, tails[-1], FALSE, FALSE))
   log_mass <- if (!is.null(member$bounds)) log_mass_kept(member)
   cdf <- function(x, lower_tail, log_p) member_cdf(member, x, lower_tail, log_p, log_mass)
-  tabulate_inverse(cdf, support, knots, c(1e-10, 1e-8, 0), if (is_precise(member)) 4e5 else 4e4)
+  tabulate_inverse(cdf, support, knots, c(1e-10, 1e-8, 0), 4e5, least_tail = if (precise) 0 else 1e-6)
 }
 
 # Draws by a family's name. A table is built only for enough draws to pay for it.

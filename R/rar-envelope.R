@@ -80,5 +80,5 @@ step_envelope <- function(shape) {
 # No steps can cover a pole.
 has_pole <- function(shape) {
   panels <- matrix(unpack(shape$panels), 20)
-  any(panels[3, ] > 0 & panels[5, ] < -1e-3)
+  any(panels[3, ] > 0 & panels[4, ] < -1e-3)
 }

@@ -31,7 +31,7 @@ batch_function <- function(bound, vectorised = NA) {
   # The package asks in places of its own choosing, and reports the NaNs that matter itself.
   warned <- gettext("NaNs produced", domain = "R")
   warn_once <- function(w) {
-    if (conditionMessage(w) %in% warned) tryInvokeRestart("muffleWarning")
+    if (length(warned) > 3 || conditionMessage(w) %in% warned) tryInvokeRestart("muffleWarning")
     warned <<- c(warned, conditionMessage(w))
   }
   evaluate <- function(columns) {
@@ -70,7 +70,7 @@ is_numbers <- function(x) is.numeric(x) || is.logical(x)
 first_batch <- function(call_with, columns) {
   held <- list()
   hold <- function(w) {
-    held[[conditionMessage(w)]] <<- w
+    if (length(held) < 4 && !list(w) %in% held) held <<- c(held, list(w))
     tryInvokeRestart("muffleWarning")
   }
   attempt <- function(columns) {

@@ -55,6 +55,7 @@ fn invert_cdf(request: Robj) -> Robj {
             accuracy: Accuracy { absolute, relative, floor },
             budget: request.number("budget")? as usize,
             leave_rough: request.flag("leave_rough"),
+            least_tail: request.number("least_tail")?,
         };
         let table = inversion::build(&mut function(request.get("level")?), &settings);
         table_to_r(&table.map_err(|error| blame(&request, error))?)

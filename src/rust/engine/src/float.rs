@@ -40,12 +40,6 @@ pub fn spans_magnitudes(a: f64, b: f64) -> bool {
     (a > 0.0 && b > 4.0 * a) || (b < 0.0 && a < 4.0 * b) || !(b - a).is_finite()
 }
 
-/// The candidate with the shortest decimal form: where a person would have put an edge.
-pub fn roundest(candidates: &[f64]) -> f64 {
-    let shortest = candidates.iter().min_by_key(|x| format!("{x:e}").len());
-    shortest.copied().unwrap_or(f64::NAN)
-}
-
 pub fn sort_unique(x: &mut Vec<f64>) {
     x.sort_by(f64::total_cmp);
     x.dedup();

@@ -17,6 +17,7 @@ pub mod inversion;
 pub mod level;
 mod math;
 pub mod moments;
+mod newton;
 mod probe;
 pub mod rejection;
 pub mod sampler;

@@ -120,6 +120,7 @@ pub fn of_function(
         mean: first.map(|first| centre + first),
         variance: match first {
             Some(first) if !first.is_finite() => Some(first.abs()),
+            _ if second == Some(f64::INFINITY) => second,
             _ => first.zip(second).map(|(first, second)| (second - first * first).max(0.0)),
         },
     })

@@ -1,6 +1,6 @@
 //! Looks at a function on a grid, and closes in on its peaks and edges.
 
-use crate::float::{cuts_by_rank, roundest, sort_unique, steps, ulp};
+use crate::float::{cuts_by_rank, sort_unique, steps, ulp};
 use crate::host::Function;
 use crate::Result;
 
@@ -64,14 +64,36 @@ impl Peak {
         steps(self.left.x, self.right.x) <= 2
     }
 
+    /// Where a sharp peak's pole or jump is: at an infinite value, or else just past the top on
+    /// the side that falls away.
+    pub fn place(&self) -> f64 {
+        let [left, right] = [self.left, self.right].map(|side| self.top.y - side.height());
+        if self.top.y.is_infinite() || left.max(right) <= 3.0 * left.min(right) {
+            return self.top.x;
+        }
+        edge_between([if left > right { self.left } else { self.right }, self.top])
+    }
+
     pub fn drop(&self) -> f64 {
         self.top.y - self.left.height().min(self.right.height())
     }
 }
 
-/// Two neighbouring doubles between which something changes.
-pub fn edge_between(pair: [Probe; 2]) -> f64 {
-    roundest(&pair.map(|p| p.x))
+/// The one of two neighbouring doubles at which an edge lies: a round number if either is one,
+/// as people put edges there, and otherwise the one outside the mass.
+pub fn edge_between([a, b]: [Probe; 2]) -> f64 {
+    let (outside, inside) =
+        if a.height() < b.height() && b.y < f64::INFINITY || a.y == f64::INFINITY {
+            (a, b)
+        } else {
+            (b, a)
+        };
+    let digits = |p: Probe| format!("{:e}", p.x).len();
+    if digits(inside) + 3 <= digits(outside) {
+        inside.x
+    } else {
+        outside.x
+    }
 }
 
 /// The values seen so far, in order of `x`.

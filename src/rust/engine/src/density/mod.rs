@@ -3,7 +3,10 @@
 //! [`survey`] finds where the mass is, with its peaks, poles and edges. [`refine`] covers that with
 //! [`panel`]s until each has been integrated well enough, and [`Piecewise`] evaluates the result.
 
+mod cap;
 mod chebyshev;
+mod estimate;
+mod extrapolate;
 mod panel;
 mod piecewise;
 mod refine;
@@ -143,6 +146,7 @@ pub fn prepare(function: &mut dyn Function, request: &Request, poll: Poll) -> Re
             },
             budget: 4 * BUDGET,
             leave_rough: false,
+            least_tail: 0.0,
         },
     )?;
     table.u_error += cover.error;

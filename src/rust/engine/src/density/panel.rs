@@ -1,69 +1,21 @@
 //! A model of the density on one interval, and the evidence for it.
 
-use super::chebyshev::{self, Series, TERMS};
+use super::cap::{self, Cap};
+use super::chebyshev::{self, TERMS};
+use super::estimate::{Estimate, Model, RELATIVE};
 use crate::float::{steps, ulp};
 use crate::probe::{nudge, Probe};
 
-/// The relative error allowed in a tail's mass: a small part of what the law promises.
-const RELATIVE: f64 = 1e-8;
 /// An interval with fewer doubles than this cannot hold distinct nodes in its halves.
 pub const FEWEST_DOUBLES: u64 = 1024;
-/// The halvings of the distance to a knot at which a power law is fitted (0, 2, 4) and checked.
-const HALVINGS: [i32; 18] = [0, 2, 4, 1, 3, 6, 8, 11, 14, 18, 24, 32, 48, 64, 128, 256, 512, 900];
-
-/// The density `height r^power exp(tilt r)`, where `r` runs from 0 at a knot to 1 at the panel's
-/// other end. It carries the mass that lies closer to a pole than any double.
-#[derive(Clone, Copy)]
-pub struct PowerLaw {
-    pub height: f64,
-    pub power: f64,
-    pub tilt: f64,
-}
-
-impl PowerLaw {
-    /// The integral from 0 to `exp(log_r)`, for `power > -1` and `|tilt| <= 1`.
-    pub fn integral(&self, log_r: f64) -> f64 {
-        let step = self.tilt * log_r.exp();
-        let (mut term, mut sum) = (1.0, 0.0);
-        for j in 1..=20 {
-            sum += term / (self.power + f64::from(j));
-            term *= step / f64::from(j);
-            if term.abs() < 1e-17 {
-                break;
-            }
-        }
-        self.height * ((self.power + 1.0) * log_r).exp() * sum
-    }
-}
-
-#[derive(Clone, Copy)]
-pub enum Model {
-    Series(Series),
-    /// The knot is at the end with this index.
-    Cap(usize, PowerLaw),
-}
-
-#[derive(Clone, Copy)]
-pub struct Estimate {
-    pub model: Model,
-    pub mass: f64,
-    /// A bound on the error of the mass of any part.
-    pub error: f64,
-    /// The part of that error which the tail beyond the panel has to absorb.
-    pub tail_error: f64,
-}
-
-impl Estimate {
-    pub fn fits_tail(&self, tail: f64, floor: f64) -> bool {
-        self.tail_error <= RELATIVE * tail + floor
-    }
-}
 
 pub struct Panel {
     pub ends: [f64; 2],
     pub at_knot: [bool; 2],
     /// Every value seen inside. A model must agree with them all, so no peak once seen is lost.
     pub witnesses: Vec<Probe>,
+    /// How far the function's own rounding moves `x`, as measured beside a knot nearby.
+    pub resolution: f64,
 }
 
 /// What one batch of evaluations showed.
@@ -71,6 +23,8 @@ pub struct Reading {
     pub nodes: [Probe; TERMS],
     /// The series, and the power law if one could be fitted.
     pub estimates: [Option<Estimate>; 2],
+    /// Two values from which a plain power can be fitted beside a knot.
+    pub power_points: Option<[Probe; 2]>,
     /// Whether the density follows a power of -1 or less all the way to the knot.
     pub diverges: bool,
     /// A node away from the knots at which the density is NaN or infinite.
@@ -85,6 +39,20 @@ impl Panel {
     /// The index of the end at a knot, if just one is.
     pub fn knot_end(&self) -> Option<usize> {
         (self.at_knot[0] != self.at_knot[1]).then_some(usize::from(self.at_knot[1]))
+    }
+
+    fn cluster_size(&self) -> usize {
+        let has_room = steps(self.ends[0], self.ends[1]) >= 1 << 28;
+        if has_room && self.knot_end().is_some_and(|end| self.ends[end] != 0.0) {
+            cap::CLUSTER
+        } else {
+            0
+        }
+    }
+
+    /// The least distance that the function can tell, here.
+    pub fn spacing(&self) -> f64 {
+        ulp(self.ends[0].abs().max(self.ends[1].abs())).max(self.resolution)
     }
 
     /// The nodes of the series, then the points that approach a knot.
@@ -105,15 +73,26 @@ impl Panel {
         }
         if let Some(end) = self.knot_end() {
             let (knot, reach) = (self.ends[end], self.ends[1 - end] - self.ends[end]);
-            let offsets = HALVINGS.iter().map(|&k| reach * 2f64.powi(-k));
-            x.extend(offsets.take_while(|d| d.abs() >= 2.0 * nudge(knot)).map(|d| knot + d));
+            x.extend(cap::cluster(knot, reach).into_iter().take(self.cluster_size()));
+            x.extend(cap::approach(knot, reach));
         }
         x
     }
 
     /// Fits the models to the values at [`Self::points`]. `noise` is the relative error of a witness.
-    pub fn read(&mut self, seen: &[Probe], noise: f64) -> Reading {
-        let (at_nodes, approach) = seen.split_at(TERMS);
+    /// `scale` is the size of the numbers that the function is likely to combine with `x`.
+    pub fn read(&mut self, seen: &[Probe], noise: f64, scale: f64) -> Reading {
+        let (at_nodes, rest) = seen.split_at(TERMS);
+        let (cluster, approach) = rest.split_at(self.cluster_size());
+        if !cluster.is_empty() {
+            self.resolution =
+                cap::resolution(cluster).min(4.0 * ulp(scale.max(cluster[0].x.abs())));
+        } else if self.knot_end().is_some_and(|end| self.ends[end] == 0.0)
+            && approach.iter().any(|p| p.y == f64::INFINITY && p.x.abs() > 1e-6 * ulp(scale))
+        {
+            // At zero doubles are dense, but a formula that is infinite so soon has rounded x.
+            self.resolution = ulp(scale);
+        }
         let mut nodes: [Probe; TERMS] = std::array::from_fn(|j| at_nodes[j]);
         // A formula may fail or soar at the last doubles before a knot.
         let highest = nodes[1..TERMS - 1].iter().fold(0.0, |high, p| p.y.max(high));
@@ -132,10 +111,16 @@ impl Panel {
         series.error += hidden;
         series.tail_error += hidden;
         self.witnesses.extend(&nodes[1..TERMS - 1]);
-        let cap = self.knot_end().and_then(|end| self.fit_cap(end, approach, noise));
+        let cap = self.knot_end().and_then(|end| {
+            let knot = self.ends[end];
+            let resolution = self.resolution;
+            Cap { end, knot, width: self.width(), witnesses: &self.witnesses, noise, resolution }
+                .fit(approach)
+        });
         Reading {
             nodes,
             estimates: [Some(series), cap.and_then(Result::ok)],
+            power_points: approach.get(5).map(|&inner| [approach[0], inner]),
             diverges: cap.is_some_and(|cap| cap.is_err()),
             undefined,
         }
@@ -146,7 +131,7 @@ impl Panel {
         let place = |x: f64| ((x - a) - (b - x)) / width;
         let values = nodes.map(|p| p.y);
         let (low, high) = values.iter().fold((f64::MAX, 0.0), |(l, h), &y| (y.min(l), y.max(h)));
-        let spacing = ulp(a.abs().max(b.abs()));
+        let spacing = self.spacing();
         let series =
             if spacing * (high - low) > 1e-15 * width * high && steps(a, b) >= FEWEST_DOUBLES / 2 {
                 chebyshev::fit_at(nodes.map(|p| place(p.x)), values)
@@ -170,62 +155,9 @@ impl Panel {
             model: Model::Series(series),
             mass: chebyshev::mean(&series).max(0.0) * width,
             error,
-            tail_error: error + (f64::EPSILON * high - RELATIVE * low) * width - spacing * high / 4.0,
+            tail_error: error + (f64::EPSILON * high - RELATIVE * low) * width
+                - spacing * high / 4.0,
         }
-    }
-
-    /// `Some(Err(()))` if the power law holds but has no integral.
-    fn fit_cap(&self, end: usize, approach: &[Probe], noise: f64) -> Option<Result<Estimate, ()>> {
-        let (knot, width) = (self.ends[end], self.width());
-        let log_r = |p: &Probe| (p.x - knot).abs().ln() - width.ln();
-        let first: &[Probe; 3] = approach.first_chunk()?;
-        let r = first.map(|p| (p.x - knot).abs() / width);
-        let [(f1, l1, r1), (f2, l2, r2)] =
-            [1, 2].map(|i| ((first[i].y / first[0].y).ln(), (r[i] / r[0]).ln(), r[i] - r[0]));
-        let power = (f1 * r2 - f2 * r1) / (l1 * r2 - l2 * r1);
-        let tilt = (f1 - power * l1) / r1;
-        let height = first[0].y / (r[0].powf(power) * (tilt * r[0]).exp());
-        if !(tilt.abs() <= 1.0 && power.abs() < 500.0 && height.is_finite()) {
-            return None;
-        }
-        let law = PowerLaw { height, power, tilt };
-        // For each witness, outermost first: how far off the law is, before and after forgiving
-        // the rounding of x.
-        let mut checks: Vec<[f64; 3]> = (self.witnesses.iter())
-            .filter(|p| (p.x - knot).abs() >= 2.0 * nudge(knot))
-            .map(|p| {
-                let log_r = log_r(p);
-                let log_model = height.ln() + power * log_r + tilt * log_r.exp();
-                let rounding =
-                    noise + 4.0 * f64::EPSILON * (log_model.abs() + (power * log_r).abs());
-                let off = ((p.y.ln() - log_model).exp_m1().abs() - rounding).max(0.0);
-                let off = if p.y == 0.0 && log_model < -650.0 { 0.0 } else { off };
-                let shift = 2.0 * power.abs() * ulp(knot) / (p.x - knot).abs();
-                [log_r, off, (off - shift).max(0.0)]
-            })
-            .collect();
-        checks.sort_by(|a, b| b[0].total_cmp(&a[0]));
-        if power <= -1.0 + 1e-9 {
-            return checks.iter().all(|check| check[2] < 1e-3).then_some(Err(()));
-        }
-        let mass = law.integral(0.0) * width;
-        let (mut strict, mut lenient, mut tail_error) = (0.0, 0.0, f64::MIN);
-        // What one witness shows may have begun anywhere after the one before it.
-        let mut at_stake = mass;
-        for [log_r, off, forgiven_off] in checks {
-            strict = f64::max(strict, off * at_stake);
-            lenient = f64::max(lenient, forgiven_off * at_stake);
-            tail_error = tail_error.max((forgiven_off - RELATIVE) * at_stake);
-            at_stake = law.integral(log_r) * width;
-        }
-        // If the function does round x, the fit itself is this uncertain.
-        let fit_noise = mass * 16.0 * power.abs() * ulp(knot) / width / (power + 1.0).min(1.0);
-        Some(Ok(Estimate {
-            model: Model::Cap(end, law),
-            mass,
-            error: strict.min(lenient + fit_noise),
-            tail_error,
-        }))
     }
 
     /// The panels between the ends and `cuts`, each a place and whether it is a knot.
@@ -240,6 +172,7 @@ impl Panel {
                 ends: [pair[0].0, pair[1].0],
                 at_knot: [pair[0].1, pair[1].1],
                 witnesses: Vec::new(),
+                resolution: self.resolution,
             })
             .collect();
         for witness in self.witnesses {

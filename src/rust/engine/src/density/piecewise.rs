@@ -1,7 +1,8 @@
 //! The cdf of a density that has been cut into panels.
 
+use super::cap::PowerLaw;
 use super::chebyshev::{self, Series, TERMS};
-use super::panel::{Model, PowerLaw};
+use super::estimate::Model;
 use crate::error::ensure;
 use crate::float::{sums_after, sums_before};
 use crate::host::Poll;
@@ -9,8 +10,8 @@ use crate::level::Level;
 use crate::Result;
 
 /// A stored panel is its two ends, a tag, and 17 numbers. Tag 0: the Chebyshev coefficients of the
-/// density. Tag 1 or 2: the height, power and tilt of a power law from the first or second end, then
-/// zeros. Saved laws hold this form.
+/// density. Tag 1 or 2: the power, core and coefficients of a [`PowerLaw`] from the first or second
+/// end. Saved laws hold this form.
 const STORED: usize = 3 + TERMS;
 
 pub(super) fn store([a, b]: [f64; 2], model: &Model, total: f64) -> [f64; STORED] {
@@ -19,12 +20,8 @@ pub(super) fn store([a, b]: [f64; 2], model: &Model, total: f64) -> [f64; STORED
     match *model {
         Model::Series(series) => stored[3..].copy_from_slice(&series.map(|c| c / total)),
         Model::Cap(end, law) => {
-            stored[2..6].copy_from_slice(&[
-                1.0 + end as f64,
-                law.height / total,
-                law.power,
-                law.tilt,
-            ]);
+            stored[2..5].copy_from_slice(&[1.0 + end as f64, law.power, law.core / total]);
+            stored[5..].copy_from_slice(&law.coefficients.map(|c| c / total));
         }
     }
     stored
@@ -50,7 +47,11 @@ impl Piece {
             let means = [series, chebyshev::mirrored(&series)].map(|s| chebyshev::running_mean(&s));
             (Shape::Means(Box::new(means)), chebyshev::mean(&series))
         } else {
-            let law = PowerLaw { height: stored[3], power: stored[4], tilt: stored[5] };
+            let law = PowerLaw {
+                power: stored[3],
+                core: stored[4],
+                coefficients: std::array::from_fn(|k| stored[5 + k]),
+            };
             (Shape::Cap(usize::from(stored[2] == 2.0), law), law.integral(0.0))
         };
         Self { ends, shape, mass: mean * width }

@@ -1,11 +1,12 @@
 //! Splits panels until the error of each is small against the whole and against its tail.
 
 use super::chebyshev::TERMS;
-use super::panel::{Estimate, Model, Panel, Reading, FEWEST_DOUBLES};
+use super::estimate::{Estimate, Model};
+use super::panel::{Panel, Reading, FEWEST_DOUBLES};
 use super::survey::Survey;
-use super::{piecewise, undefined, Density, NEGLIGIBLE};
+use super::{cap, extrapolate, piecewise, undefined, Density, NEGLIGIBLE};
 use crate::error::Short;
-use crate::float::{cuts_by_rank, spans_magnitudes, steps, sums_after, sums_before};
+use crate::float::{cuts_by_rank, spans_magnitudes, sums_after, sums_before, Sum};
 use crate::probe::{around, edge_between, locate_changes, look, nudge, Probe};
 use crate::{Error, Result};
 
@@ -37,15 +38,14 @@ impl Examined {
         self.reading.estimates.iter().flatten().find(|estimate| {
             // Poles are few, and each needs more room than a smooth stretch.
             let pole = matches!(estimate.model, Model::Cap(_, law) if law.power < -1e-3);
-            let share = estimate.mass.max(total / if pole { 2.0 } else { 512.0 });
+            let share = estimate.mass.max(total / if pole { 1.0 } else { 512.0 });
             estimate.error <= tolerance / 8.0 * share
                 && estimate.fits_tail(tail, NEGLIGIBLE * total)
         })
     }
 
     fn can_split(&self) -> bool {
-        let [a, b] = self.panel.ends;
-        steps(a, b) >= FEWEST_DOUBLES && self.panel.width() > 512.0 * nudge(0.0)
+        self.panel.width() >= FEWEST_DOUBLES as f64 * self.panel.spacing().max(nudge(0.0))
     }
 
     /// Two nodes between which the density changes more than everywhere else together.
@@ -64,8 +64,13 @@ impl Examined {
             Some(end) => {
                 let (knot, reach) =
                     (self.panel.ends[end], self.panel.ends[1 - end] - self.panel.ends[end]);
-                let room = |&x: &f64| steps(knot, x) >= FEWEST_DOUBLES / 4;
-                [2.0, 4.0, 8.0].map(|part| knot + reach / part).into_iter().filter(room).collect()
+                // Powers of two, so that the distances are exact and can be extrapolated.
+                let first = (0.75 * width).log2().floor().exp2();
+                let room = |&d: &f64| {
+                    d == first || d >= FEWEST_DOUBLES as f64 / 2.0 * self.panel.spacing()
+                };
+                let distances = [first, first / 2.0, first / 4.0].into_iter().filter(room);
+                distances.map(|d| knot + d.copysign(reach)).collect()
             }
             None if spans_magnitudes(a, b) => {
                 cuts_by_rank(a, b, (b / a).log2().abs().min(8.0) as u64).collect()
@@ -90,6 +95,7 @@ fn first_panels(survey: &Survey) -> Vec<Panel> {
             ends: stretch.ends,
             at_knot: stretch.at_knot,
             witnesses: witnesses.filter(|p| p.y.is_finite()).collect(),
+            resolution: 0.0,
         };
         // A cut close to a knot would leave a pole just outside a panel, with no cap to model it.
         let clear =
@@ -121,7 +127,7 @@ pub fn cover(density: &mut Density, survey: &Survey, tolerance: f64) -> Result<C
         let mut rest = seen.as_slice();
         for (mut panel, points) in fresh.drain(..).zip(points) {
             let (own, later) = rest.split_at(points.len());
-            let reading = panel.read(own, noise);
+            let reading = panel.read(own, noise, survey.centre.abs() + 4.0 * survey.spread);
             all.push(Examined { panel, reading });
             rest = later;
         }
@@ -156,6 +162,11 @@ pub fn cover(density: &mut Density, survey: &Survey, tolerance: f64) -> Result<C
             }
         }
         if failed.is_empty() {
+            for i in 0..kept.len() {
+                if chosen[i].error > tolerance / 8.0 * total {
+                    chosen[i] = extrapolated(&kept, &chosen, i).unwrap_or(chosen[i]);
+                }
+            }
             return conclude(&kept, &chosen, tolerance);
         }
         all = kept;
@@ -174,6 +185,32 @@ pub fn cover(density: &mut Density, survey: &Survey, tolerance: f64) -> Result<C
             fresh.extend(examined.panel.split(cuts));
         }
     }
+}
+
+/// A better estimate for panel `i`, if it is the innermost of those cut around a pole.
+fn extrapolated(panels: &[Examined], chosen: &[Estimate], i: usize) -> Option<Estimate> {
+    let end = panels[i].panel.knot_end()?;
+    let knot = panels[i].panel.ends[end];
+    let mut wanted = panels[i].panel.width();
+    // Counted from the innermost panel's outer end, the sums approach that panel's mass.
+    let (mut sums, mut outside, mut j) = (vec![0.0], Sum::default(), i);
+    while !panels[j].panel.at_knot[1 - end] && sums.len() < 60 {
+        j = if end == 0 { j + 1 } else { j.wrapping_sub(1) };
+        let Some(next) = panels.get(j) else { break };
+        outside.add(-chosen[j].mass);
+        if (next.panel.ends[1 - end] - knot).abs() == 2.0 * wanted {
+            sums.push(outside.value());
+            wanted *= 2.0;
+        }
+    }
+    sums.reverse();
+    let limit = extrapolate::limit(&sums)?;
+    Some(Estimate {
+        model: cap::with_mass(end, knot, panels[i].reading.power_points?, limit.value)?,
+        mass: limit.value,
+        error: limit.error,
+        tail_error: 0.0,
+    })
 }
 
 fn singular(panel: &Panel, problem: &str, advice: &str) -> Error {

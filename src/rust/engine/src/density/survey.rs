@@ -2,7 +2,7 @@
 
 use super::{undefined, Density, Request, NEGLIGIBLE};
 use crate::error::Short;
-use crate::float::{roundest, sort_unique, steps};
+use crate::float::{sort_unique, steps, ulp};
 use crate::probe::{around, edge_between, evenly, ladder, locate_changes, standard_ladder};
 use crate::probe::{Peak, Probe, Probes};
 use crate::{Error, Result};
@@ -13,7 +13,7 @@ const UNSEEN: f64 = 1e-30;
 /// A density that stops at less than this share of the mass has underflowed, not ended.
 const FADED: f64 = 1e-60;
 /// The distances, as powers of ten, and the points a decade of each closer look.
-const CLOSER_LOOKS: [(i32, i32, u32); 2] = [(-6, 12, 2000), (0, 7, 20_000)];
+const CLOSER_LOOKS: [(i32, i32, u32); 2] = [(-6, 18, 2000), (0, 7, 20_000)];
 
 /// An interval with mass, and whether each end is a knot, where the density may be singular.
 pub struct Stretch {
@@ -119,7 +119,7 @@ pub fn survey(density: &mut Density, request: &Request) -> Result<Survey> {
     let outline = surveyor.outline()?;
     undefined::check(&surveyor.probes.0, &outline, request.bounds)?;
     surveyor.check_tails(&outline)?;
-    Ok(surveyor.finish(&outline))
+    surveyor.finish()
 }
 
 impl Surveyor<'_, '_> {
@@ -152,7 +152,7 @@ impl Surveyor<'_, '_> {
         let peaks = probes.climb(&mut |x: &[f64]| self.density.logs(x), 0.1, |x| x, open)?;
         self.probes = probes;
         let sharp = peaks.iter().filter(|peak| peak.is_sharp());
-        self.add_knots(sharp.map(|peak| roundest(&[peak.top.x, peak.left.x, peak.right.x])));
+        self.add_knots(sharp.map(Peak::place));
         self.lucky |= peaks.iter().any(|peak| {
             // The standard deviation of a bell that drops as this one does.
             let deviation = (peak.right.x - peak.left.x) / (8.0 * peak.drop()).sqrt();
@@ -306,14 +306,15 @@ impl Surveyor<'_, '_> {
         Ok(())
     }
 
-    fn finish(self, outline: &Outline) -> Survey {
-        let probes = self.probes.0;
+    fn finish(mut self) -> Result<Survey> {
+        // Within a few doubles of a knot, rounding decides which side a value belongs to.
+        let mut probes = std::mem::take(&mut self.probes.0);
+        probes.retain(|p| !self.knot_within(p.x - 4.0 * ulp(p.x), p.x + 4.0 * ulp(p.x)));
+        let outline = Outline::new(&probes).ok_or_else(|| self.no_mass())?;
         let mut stretches: Vec<Stretch> = Vec::new();
         for (i, probe) in probes.iter().enumerate().filter(|&(i, _)| outline.shares[i] > UNSEEN) {
             let next = self.knots.partition_point(|&knot| knot < probe.x);
-            if self.knots.get(next) == Some(&probe.x) {
-                continue;
-            }
+
             let knots = [next.checked_sub(1).map(|k| self.knots[k]), self.knots.get(next).copied()];
             let sides = [i.checked_sub(1).map(|k| probes[k].x), probes.get(i + 1).map(|p| p.x)];
             let at_knot = [
@@ -332,17 +333,22 @@ impl Surveyor<'_, '_> {
         // The support ends at a knot beside the last positive value. With none there, the density
         // has only underflowed.
         let knot_beside = |i: usize, outer: Option<usize>, bound: f64| {
-            let (x, limit) = (probes[i].x, outer.and_then(|i| probes.get(i)).map_or(bound, |p| p.x));
-            let beside = self.knots.iter().filter(|&&knot| x.min(limit) <= knot && knot <= x.max(limit));
+            let (x, limit) =
+                (probes[i].x, outer.and_then(|i| probes.get(i)).map_or(bound, |p| p.x));
+            let beside =
+                self.knots.iter().filter(|&&knot| x.min(limit) <= knot && knot <= x.max(limit));
             beside.copied().min_by_key(|&knot| steps(knot, x)).unwrap_or(bound)
         };
         let positive = |p: &Probe| p.y.is_finite();
         let [lower, upper] = self.bounds;
         let support = [
-            probes.iter().position(positive).map_or(lower, |i| knot_beside(i, i.checked_sub(1), lower)),
+            probes
+                .iter()
+                .position(positive)
+                .map_or(lower, |i| knot_beside(i, i.checked_sub(1), lower)),
             probes.iter().rposition(positive).map_or(upper, |i| knot_beside(i, Some(i + 1), upper)),
         ];
-        Survey {
+        Ok(Survey {
             probes,
             stretches,
             support,
@@ -350,6 +356,6 @@ impl Surveyor<'_, '_> {
             spread: outline.spread(),
             log_mass: outline.log_mass,
             log_typical: outline.quartiles[1].y,
-        }
+        })
     }
 }

@@ -3,7 +3,7 @@
 use super::survey::Outline;
 use super::NEGLIGIBLE;
 use crate::error::Short;
-use crate::float::steps;
+use crate::float::{steps, ulp};
 use crate::probe::Probe;
 use crate::{Error, Result};
 
@@ -33,7 +33,11 @@ pub fn check(probes: &[Probe], outline: &Outline, bounds: [f64; 2]) -> Result<()
         start += run.len();
         let from = before.last().map_or(bounds[0], |p| p.x);
         let to = after.first().map_or(bounds[1], |p| p.x);
-        if !is_undefined(&run[0]) || steps(from, to) <= 16 {
+        let rounding = 8.0 * ulp(outline.centre().abs() + 4.0 * outline.spread());
+        if !is_undefined(&run[0])
+            || steps(from, to) <= 16
+            || (to - from <= rounding && from * to > 0.0)
+        {
             continue;
         }
         let harmless = |side: &mut dyn Iterator<Item = &Probe>| {

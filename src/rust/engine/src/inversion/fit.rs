@@ -4,6 +4,7 @@ use super::Point;
 use crate::float::ulp;
 use crate::level::Level;
 use crate::math::polynomial;
+use crate::newton;
 use crate::sampler::Row;
 
 pub const NODES: usize = 7;
@@ -32,18 +33,13 @@ impl Fit {
             (nodes[0].x, nodes[NODES - 1].x - nodes[0].x, t[NODES - 1] - t[0]);
         // Newton's form on the unit square, where nothing overflows.
         let s = t.map(|t| t / mass);
-        let mut newton = nodes.map(|p| (p.x - start) / width);
-        for order in 1..NODES {
-            for i in (order..NODES).rev() {
-                newton[i] = (newton[i] - newton[i - 1]) / (s[i] - s[i - order]);
-            }
-        }
-        if !increases(expand(newton, s.map(|node| node - s[0]))) {
+        let differences = newton::differences(&s, nodes.map(|p| (p.x - start) / width));
+        if !increases(newton::expand(&s.map(|node| node - s[0]), differences)) {
             return None;
         }
         let mut row = [origin; 8];
         let mut scale = width;
-        for (to, coefficient) in row[1..].iter_mut().zip(expand(newton, s)) {
+        for (to, coefficient) in row[1..].iter_mut().zip(newton::expand(&s, differences)) {
             *to = coefficient * scale;
             scale /= mass;
         }
@@ -69,16 +65,6 @@ impl Fit {
             .map(|((point, t), forgiven)| (point.level.minus(origin) - t).abs() - forgiven)
             .fold(0.0, f64::max)
     }
-}
-
-/// Turns Newton's form into powers of the variable.
-fn expand(mut coefficients: [f64; NODES], nodes: [f64; NODES]) -> [f64; NODES] {
-    for i in (0..NODES - 1).rev() {
-        for j in i..NODES - 1 {
-            coefficients[j] -= nodes[i] * coefficients[j + 1];
-        }
-    }
-    coefficients
 }
 
 /// Whether the Bernstein coefficients on `[0, 1]` rise, which proves that the polynomial does.

@@ -47,6 +47,8 @@ pub struct Request<'a> {
     pub budget: usize,
     /// Whether slices on which the cdf is too rough are left to the host instead of refused.
     pub leave_rough: bool,
+    /// Tails of less than this mass are left to the host, because the cdf is mostly noise there.
+    pub least_tail: f64,
 }
 
 pub struct Table {
@@ -211,7 +213,9 @@ impl Builder<'_> {
         // Test points spread evenly say nothing of the relative error deep in a tail.
         let resolved_from = COVERED_FROM.max(accuracy.floor / accuracy.relative);
         let too_wide = span.mass() > 3.0 * span.least_tail().max(resolved_from);
-        if steps(a, b) <= 1 {
+        if span.least_tail() + span.mass() < self.request.least_tail {
+            self.done.push((span, span.row(f64::NAN, 0.0)));
+        } else if steps(a, b) <= 1 {
             self.done.push((span, span.row(b, 0.0)));
         } else if too_wide || steps(a, b) < 64 || !(b - a).is_finite() {
             self.waiting.push((span, Step::Cut(span.cuts(8))));
