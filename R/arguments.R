@@ -132,6 +132,8 @@ just_below <- function(x) {
   ifelse(is.finite(x), x - pmax(abs(x) * (2^-53 + 2^-105), 2^-1074), x)
 }
 
+just_above <- function(x) -just_below(-x)
+
 clamp <- function(x, lower, upper) pmin(pmax(x, lower), upper)
 
 # log(1 - exp(x)) for x <= 0.

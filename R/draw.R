@@ -73,15 +73,36 @@ rdiscrete_inv <- function(n, prob, values = NULL, ..., u = NULL, seed = NULL, st
   source <- uniform_source(u, seed, stream, antithetic)
   n <- if (!missing(n)) n
   prob <- if (!missing(prob)) prob
-  if (is_law(prob)) {
-    refuse_extra(c(if (!is.null(values)) list(values = values), list(...)), "a law has its values")
-    if (check_law(prob, "prob")$type != "discrete") {
-      abort("`prob` is a law that is not discrete. Draw from it with rinvt() or rlaw().")
-    }
-    return(draw(prob, TRUE, n, source))
+  arguments <- list(...)
+  if (is.numeric(prob) && names_with_prob(values)) {
+    # R gave the `prob =` of a family or pmf to our second argument, and moved that along.
+    return(draw_discrete(n, values, NULL, c(arguments, list(prob = prob)), source))
   }
-  n <- draw_count(n, source, 1)
-  draw_once(law_discrete(prob = prob, values = values, ...), n, source)
+  draw_discrete(n, prob, values, arguments, source)
+}
+
+names_with_prob <- function(x) {
+  is.function(x) ||
+    (is.character(x) && length(x) == 1 && nzchar(x) && "prob" %in% names(family_index[[x]]$defaults))
+}
+
+draw_discrete <- function(n, prob, values, arguments, source) {
+  if (!names_a_law(prob)) {
+    n <- draw_count(n, source, 1)
+    given <- if (is.function(prob)) list(pmf = prob) else list(prob = prob)
+    given$values <- values
+    given <- given[!vapply(given, is.null, TRUE)]
+    return(draw_once(do.call(law_discrete, c(given, arguments), quote = TRUE), n, source))
+  }
+  arguments <- c(if (!is.null(values)) list(values), arguments)
+  if (is.character(prob)) {
+    prob <- do.call(law, c(list(prob), arguments), quote = TRUE)
+    arguments <- list()
+  }
+  if (check_law(prob, "prob")$type != "discrete") {
+    abort("`prob` is a law that is not discrete. Draw from it with rinvt() or rlaw().")
+  }
+  draw_any(n, prob, arguments, TRUE, source)
 }
 
 # Draws from a law made for this call alone, which the engine need neither check nor keep.

@@ -30,20 +30,36 @@ refuse_term <- function(name, x, value) {
 # Whole distances 0.2% apart, which is every whole number up to 500.
 sparse_steps <- function(from, to) unique(floor(exp(seq(log(from), log(to), by = 0.002))))
 
-# Every whole number near the bounds and zero, and a sparse grid out to `reach` from each.
-pmf_grid <- function(bounds, reach) {
+# The pmf at every whole number near the bounds and zero, and on a sparse grid out to 2^53 from each.
+#
+# Some pmfs take time that grows with their argument, as prod(1:k) does, and would never come back
+# from there. So the grid goes out in doublings, and stops past the mass once they keep slowing.
+survey_pmf <- function(f, bounds) {
   if (diff(bounds) <= 2^16) {
-    return(bounds[1] + seq(0, diff(bounds)))
+    x <- bounds[1] + seq(0, diff(bounds))
+    return(list(x = x, y = f(x)))
   }
-  steps <- c(0:4095, sparse_steps(4096, reach))
   anchors <- unique(c(bounds[is.finite(bounds)], if (bounds[1] < 0 && bounds[2] > 0) 0))
-  x <- c(outer(c(-steps, steps), anchors, `+`))
-  sort(unique(x[x >= bounds[1] & x <= bounds[2] & abs(x) <= 2^53]))
+  x <- y <- seconds <- numeric()
+  for (reach in 2^(10:53)) {
+    steps <- if (reach == 2^10) 0:reach else sparse_steps(reach / 2, reach)
+    more <- c(outer(c(-steps, steps), anchors, `+`))
+    more <- unique(more[more >= bounds[1] & more <= bounds[2] & abs(more) <= 2^53])
+    started <- proc.time()[[1]]
+    values <- f(more)
+    seconds <- c(proc.time()[[1]] - started, seconds)
+    x <- c(x, more)
+    y <- c(y, values)
+    largest <- max(0, y[is.finite(y)])
+    slowing <- isTRUE(all(seconds[1] > 0.1, seconds[1:2] > 1.4 * seconds[2:3]))
+    if (slowing && largest > 0 && !any(values > 1e-25 * largest, na.rm = TRUE)) break
+  }
+  order <- order(x)[!duplicated(sort(x))]
+  list(x = x[order], y = y[order])
 }
 
 # Values that are NaN or infinite count as zero where the terms beside them have died away.
-pmf_terms <- function(f, name, x) {
-  y <- f(x)
+pmf_terms <- function(name, x, y) {
   undefined <- !is.finite(y)
   largest <- max(0, y[!undefined])
   negative <- which(y < -1e-15 * largest)
@@ -71,13 +87,9 @@ fill_in <- function(x, keep) {
 pmf_law <- function(bound, bounds, truncating = FALSE) {
   bounds <- whole_bounds(bounds, truncating)
   with_batches(bound, function(f) {
-    x <- pmf_grid(bounds, 1e6)
-    y <- pmf_terms(f, bound$name, x)
-    # Some formulas are slow far out, so a pmf that has already summed to 1 is not asked there.
-    if (diff(bounds) > 1e6 && abs(sum(y * grid_widths(x)) - 1) > 1e-12) {
-      x <- pmf_grid(bounds, 2^53)
-      y <- pmf_terms(f, bound$name, x)
-    }
+    seen <- survey_pmf(f, bounds)
+    x <- seen$x
+    y <- pmf_terms(bound$name, x, seen$y)
     if (all(y == 0) && truncating) no_mass_within(bounds)
     if (all(y == 0)) {
       abort(
@@ -98,7 +110,7 @@ enumerate_pmf <- function(f, bound, bounds, x, y) {
   everything <- sum(grid_widths(x)[y > 0]) <= 2^17
   keep <- if (everything) y > 0 else matters | peaks
   points <- fill_in(x, keep) %||% too_many_terms(bound$name, x[matters][which.max(abs(x[matters]))])
-  terms <- pmf_terms(f, bound$name, points)
+  terms <- pmf_terms(bound$name, points, f(points))
   if (max(terms) < 1e-290) {
     abort("`", bound$name, "` is so small that its terms underflow. Multiply it by a constant.")
   }
@@ -146,17 +158,19 @@ enumerate_ratios <- function(f, bounds) {
     if (ended || has_died_away(f, ratios, bounds)) {
       return(structure(ratios, ended = ended))
     }
-    if (length(ratios) >= most_terms) too_many_terms("ratio", bounds[1] + length(ratios))
   }
 }
 
-# Follows the terms on along a sparse grid, in case they rise again.
+# Follows the terms on along a sparse grid, in case they rise again or run past the limit.
 has_died_away <- function(f, ratios, bounds) {
   logs <- cumsum(log(ratios))
   steps <- sparse_steps(length(ratios) + 0.5, max(min(diff(bounds) - 1, 1e9), length(ratios) + 0.5))
   ahead <- log(pmax(f(bounds[1] + steps), 0, na.rm = TRUE))
   widths <- c(diff(steps), 1)
   later <- logs[length(logs)] + cumsum(c(0, ahead * widths))
-  rest <- sum(exp(later - max(0, logs)) * c(widths, 1), na.rm = TRUE)
-  rest < unreachable_mass && !isTRUE(ahead[length(ahead)] >= 0 && all(ahead > -Inf) && bounds[2] == Inf)
+  rest <- exp(later - max(0, logs, later, na.rm = TRUE)) * c(widths, 1)
+  if (sum(rest[c(steps, Inf) >= most_terms], na.rm = TRUE) > unreachable_mass && diff(bounds) > most_terms) {
+    too_many_terms("ratio", bounds[1] + most_terms)
+  }
+  sum(rest, na.rm = TRUE) < unreachable_mass || length(ratios) >= most_terms
 }

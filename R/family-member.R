@@ -119,11 +119,13 @@ member_density <- function(member, x, log) {
 }
 
 member_cdf <- function(member, x, lower_tail, log_p, log_mass = log_mass_kept(member)) {
+  # R's discrete cdfs step 1e-7 before each whole number.
+  if (member$discrete) x <- floor(x)
   if (is.null(member$bounds)) {
     return(untruncated(member, "p", x, lower_tail, log_p))
   }
   ends <- open_bounds(member)
-  x <- clamp(if (member$discrete) floor(x) else x, ends[[1]], ends[[2]])
+  x <- clamp(x, ends[[1]], ends[[2]])
   log_part <- function(lower_tail) {
     part <- if (lower_tail) log_between(member, ends[[1]], x) else log_between(member, x, ends[[2]])
     pmin(part - log_mass, 0)

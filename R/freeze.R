@@ -32,7 +32,7 @@ position_of <- function(f, reached) Position(function(item) identical(item$f, f)
 
 # `f` and the functions it leads to, each with the variables it reads.
 reach <- function(f, reached = list()) {
-  if (!is.na(position_of(f, reached))) {
+  if (!is_own_closure(f) || !is.na(position_of(f, reached))) {
     return(reached)
   }
   variables <- list()
@@ -42,7 +42,7 @@ reach <- function(f, reached = list()) {
     if (!is.null(home)) variables[name] <- tryCatch(list(get(name, home)), error = function(e) NULL)
   }
   reached <- c(reached, list(list(f = f, variables = variables)))
-  for (helper in Filter(is_own_closure, variables)) reached <- reach(helper, reached)
+  for (helper in variables) reached <- reach(helper, reached)
   reached
 }
 

@@ -144,8 +144,11 @@ stepped_plan <- function(dist, n, exact, slack) {
     return(list(method = "callback", callback = callback))
   }
   edges <- pmin(cummax(typed_edge(ask(dist, "cdf", values, TRUE, FALSE), slack)), 1)
+  # NaN leaves whatever lies past the last value to the search.
+  short <- edges[length(edges)] < 1 - 2^-53
   list(
-    method = "discrete", edges = c(edges[-length(edges)], 1), values = values,
+    method = "discrete", edges = c(edges[seq_len(length(edges) - !short)], 1),
+    values = c(values, if (short) NaN),
     support = dist$support, covered_from = covered_tail, callback = callback
   )
 }

@@ -45,7 +45,7 @@ check_agreement <- function(dist, other, tolerance) {
   u <- stats::ppoints(200)
   x <- invert(dist, u)
   cdf <- function(x) ask(other, "cdf", x, TRUE, FALSE)
-  off <- pmax(u - cdf(-just_below(-x)), cdf(just_below(just_below(x))) - u)
+  off <- pmax(u - cdf(just_above(x)), cdf(just_below(just_below(x))) - u)
   if (max(off) > tolerance) {
     abort(
       "The functions given (", show_names(names(dist$recipe$functions)), ") describe different ",

@@ -2,31 +2,41 @@
 
 law_discrete <- function(prob = NULL, values = NULL, ..., pmf = NULL, ratio = NULL, lower = 0,
                          upper = Inf) {
+  arguments <- list(...)
+  if (is.numeric(prob) && is.function(pmf %||% ratio) && "prob" %in% names(formals(pmf %||% ratio))) {
+    # As in law_discrete(pmf = dbinom, size = 10, prob = 0.3).
+    arguments$prob <- prob
+    prob <- NULL
+  }
+  check_one_given(prob, pmf, ratio, arguments)
+  if (!is.null(ratio)) {
+    refuse_extra(if (!is.null(values)) list(values = values), "`ratio` runs from `lower` to `upper`")
+    return(ratio_law(bind_function(ratio, "ratio", arguments), as_bounds(lower, upper)))
+  }
+  if (is.function(prob) || !is.null(pmf)) {
+    bound <- bind_function(pmf %||% prob, if (is.null(pmf)) "prob" else "pmf", arguments)
+    if (is.null(values)) {
+      return(pmf_law(bound, as_bounds(lower, upper)))
+    }
+    prob <- batch_function(bound)(as_column(values, "values"))
+  } else {
+    refuse_extra(arguments, "it would go to a pmf, but `prob` holds weights")
+  }
+  # The default of `lower` is where a pmf starts. It does not cut listed values.
+  bounds <- as_bounds(if (!missing(lower)) lower, upper)
+  dist <- weighted_law(prob, values)
+  if (all(is.infinite(bounds))) dist else discrete_truncate(dist, bounds)
+}
+
+check_one_given <- function(prob, pmf, ratio, arguments) {
   given <- !vapply(list(prob = prob, pmf = pmf, ratio = ratio), is.null, TRUE)
   if (sum(given) != 1) {
     abort(
       "Give exactly one of `prob`, `pmf` and `ratio`; ",
       if (any(given)) paste(show_names(names(which(given))), "are given") else "none is given",
-      if (...length() > 0) paste0(", beside ", show_names(...names())), "."
+      if (any(nzchar(names(arguments)))) paste0(", beside ", show_names(names(arguments))), "."
     )
   }
-  if (!is.null(ratio)) {
-    refuse_extra(if (!is.null(values)) list(values = values), "`ratio` runs from `lower` to `upper`")
-    return(ratio_law(bind_function(ratio, "ratio", list(...)), as_bounds(lower, upper)))
-  }
-  if (is.function(prob) || !is.null(pmf)) {
-    bound <- bind_function(pmf %||% prob, if (is.null(pmf)) "prob" else "pmf", list(...))
-    if (is.null(values)) {
-      return(pmf_law(bound, as_bounds(lower, upper)))
-    }
-    values <- as_column(values, "values")
-    prob <- batch_function(bound)(values)
-  } else {
-    refuse_extra(list(...), "it would go to a pmf, but `prob` holds weights")
-  }
-  dist <- weighted_law(prob, values)
-  # The default of `lower` is where a pmf starts. It does not cut listed values.
-  if (missing(lower) && missing(upper)) dist else law_truncate(dist, if (!missing(lower)) lower, upper)
 }
 
 weighted_law <- function(prob, values) {
@@ -192,7 +202,7 @@ discrete_atoms <- function(dist, most) dist$points[dist$weights > 0]
 discrete_describe <- function(dist) {
   origin <- dist[["origin"]]
   title <- if (is.null(origin)) {
-    paste("discrete on", show_vector(dist[["labels"]] %||% dist$points))
+    paste(if (length(dist$points) == 1) "always" else "discrete on", show_vector(dist[["labels"]] %||% dist$points))
   } else {
     paste("discrete, from a", if (is.null(origin$pmf)) "recurrence" else "pmf")
   }

@@ -85,6 +85,10 @@ is_precise <- function(member) {
   member$family$precise && member$family$name != "tukey" && is.null(member$parameters[["ncp"]])
 }
 
+# Another package's cdf may take time that grows with its argument, or never quite reach 1, so a
+# discrete one is not asked about its far tail unless a draw needs that.
+is_known <- function(member) is.null(member$family$own)
+
 is_closed <- function(member) member$family$closed && is.null(member$bounds)
 
 needs_table <- function(member) !member$discrete && !is_closed(member) && member_length(member) == 1
@@ -99,7 +103,7 @@ member_storage <- function(member) {
   beyond <- function() member_cdf(member, rep(.Machine$integer.max, count), FALSE, FALSE)
   # A period that was cut short leaves sets of parameters unseen.
   fits <- count != 1e6 && fits_integer(ends[[1]]) &&
-    (fits_integer(ends[[2]]) || isTRUE(all(beyond() < 1e-18)))
+    (fits_integer(ends[[2]]) || (is_known(member) && isTRUE(all(beyond() < 1e-18))))
   if (fits) "integer" else "count"
 }
 
@@ -204,7 +208,7 @@ family_atoms <- function(dist, most) {
     return(if (dist$type == "discrete") dist$support[1] else numeric())
   }
   from <- member_quantile(member, covered_tail)
-  to <- member_quantile(member, covered_tail / 2, lower_tail = FALSE)
+  to <- member_quantile(member, if (is_known(member)) covered_tail / 2 else 1e-13, lower_tail = FALSE)
   if (to - from < most && max(abs(c(from, to))) < 2^53) from + seq(0, to - from)
 }
 
@@ -240,8 +244,9 @@ family_describe <- function(dist) {
   values <- vapply(member$parameters, show_vector, "")
   title <- paste0(member$family$titles[1], "(", paste(names(values), values, sep = " = ", collapse = ", "), ")")
   if (!is.null(member$bounds)) {
-    ends <- vapply(member_support(at_draws(member, seq_len(member_length(member)))), show_vector, "")
-    title <- paste0(title, " truncated to [", ends[1], ", ", ends[2], "]")
+    cuts <- !vapply(member$bounds, function(bound) all(is.infinite(bound)), TRUE)
+    limits <- paste(c("from", "up to"), vapply(member$bounds, show_vector, ""))
+    title <- paste(c(paste0(title, ", truncated"), limits[cuts]), collapse = " ")
   }
   method <- if (is_closed(member)) {
     "inversion in closed form"

@@ -15,7 +15,7 @@ cdf_law <- function(recipe) {
     starts <- unique(table_starts(table))
     jumps <- cdf(starts, TRUE, FALSE) - cdf(just_below(starts), TRUE, FALSE)
     # A steep cdf also jumps between doubles, but then the next step is much the same.
-    beside <- cdf(-just_below(-starts), TRUE, FALSE) - cdf(starts, TRUE, FALSE)
+    beside <- cdf(just_above(starts), TRUE, FALSE) - cdf(starts, TRUE, FALSE)
     atom <- jumps > 1e-12 & beside < jumps / 1000 & (jumps > 1e-6 | sum(jumps) > 1 - 1e-9)
     new_law("cdf", type_from_atoms(sum(jumps[atom])), cdf_support(cdf, survey, recipe$bounds),
       recipe = recipe, table = table, levels = survey$levels, reach = survey$reach,

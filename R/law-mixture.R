@@ -93,11 +93,11 @@ tabulate_mixture <- function(dist) {
 
 # An interval outside which a law's cdf can be taken as 0 or 1.
 reach_of <- function(dist) {
-  switch(dist$kind,
-    family = vapply(c(TRUE, FALSE), function(side) member_quantile(member_of(dist), 1e-25, side), 0),
-    density = density_reach(dist),
-    dist$support
-  )
+  member <- if (dist$kind == "family") member_of(dist)
+  if (!is.null(member) && is_known(member) && is_precise(member)) {
+    return(c(member_quantile(member, 1e-25), member_quantile(member, 1e-25, lower_tail = FALSE)))
+  }
+  if (dist$kind == "density") density_reach(dist) else dist$support
 }
 
 # The cdf with its look-ups done once, which matters for thousands of components.

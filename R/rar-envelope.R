@@ -35,7 +35,7 @@ own_scheme <- function(target, dist, log_c) {
 
 # Whether the function has mass at whole numbers and none just beside them, as dpois() has.
 is_pmf <- function(target, bounds) {
-  x <- unique(round(clamp(c(-sparse_steps(1, 1e9), 0, sparse_steps(1, 1e9)), bounds[1], bounds[2])))
+  x <- unique(round(clamp(c(-sparse_steps(1, 1e5), 0, sparse_steps(1, 1e5)), bounds[1], bounds[2])))
   x <- x[x >= bounds[1] & x <= bounds[2]]
   x <- x[abs(x) < 200 | seq_along(x) %% 8 == 0]
   zero <- if (target$log) -Inf else 0
@@ -59,7 +59,7 @@ step_envelope <- function(shape) {
   for (round in 1:60) {
     cells <- seq_len(length(knots) - 1)
     widths <- diff(knots)
-    inner <- clamp(knots[cells] + outer(widths, 0:8 / 8), -just_below(-knots[cells]), just_below(knots[-1]))
+    inner <- clamp(knots[cells] + outer(widths, 0:8 / 8), just_above(knots[cells]), just_below(knots[-1]))
     heights <- density_density(shape, c(inner, details), FALSE)
     cell <- c(rep(cells, 9), findInterval(details, knots, rightmost.closed = TRUE))
     order <- order(heights)

@@ -164,10 +164,10 @@ rejection_details <- function(result) {
 print.variates_rejection <- function(x, ...) {
   cat(
     "Acceptance-rejection: ", count_of(length(x$x), "draw"), " from ", count_of(x$trials, "trial"), "\n",
-    "  proposal:   ", format(x$proposal), "\n",
-    if (attr(x, "target")$log_bound) "  log(c):     " else "  c:          ", show_number(x$c), "\n",
-    "  acceptance: ", format(x$acceptance, digits = 4), " (", format(1 / x$acceptance, digits = 4),
-    " trials a draw)\n",
+    "  proposal:      ", format(x$proposal), "\n",
+    if (attr(x, "target")$log_bound) "  log(c):        " else "  c:             ", show_number(x$c), "\n",
+    "  acceptance:    ", format(x$acceptance, digits = 4), "\n",
+    "  trials a draw: ", format(1 / x$acceptance, digits = 4), "\n",
     sep = ""
   )
   invisible(x)

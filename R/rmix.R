@@ -39,5 +39,6 @@ print.variates_composition <- function(x, ...) {
 component_titles <- function(dist, shown) {
   titles <- vapply(dist$components[shown], function(part) ask(part, "describe")[1], "")
   given <- names(titles) %||% character(length(titles))
-  unname(ifelse(nzchar(given), given, titles))
+  titles <- unname(ifelse(nzchar(given), given, titles))
+  ifelse(nchar(titles) > 50, paste0(substr(titles, 1, 47), "..."), titles)
 }

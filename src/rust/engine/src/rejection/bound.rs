@@ -67,6 +67,9 @@ fn grid(request: &Request) -> Vec<f64> {
         }
     }
     if request.domain == Domain::WholeNumbers {
+        // Some pmfs take time that grows with their argument, so the grid stays near the proposal.
+        let limit = 64.0 * request.points.iter().fold(64.0, |limit, x| x.abs().max(limit));
+        x.retain(|x| x.abs() <= limit);
         x.push(0.0);
         x.iter_mut().for_each(|x| *x = x.round() + 0.0);
     }
@@ -181,11 +184,13 @@ fn runaway(
     let first = visible.next().unwrap_or(best.x);
     let last = visible.next_back().unwrap_or(first);
     let mode = heights.iter().find(|p| p.y == top).map_or(best.x, |p| p.x);
+    let at_limit = best.x.abs() > 1e14
+        || request.domain == Domain::WholeNumbers && (best.x - mode).abs() > 1e3;
     for (bound, beyond) in [(lower, best.x <= first), (upper, best.x >= last)] {
         let fades = heights.iter().any(|p| {
             p.y.is_finite() && p.y <= top - FADED / 2.0 && (p.x - mode) * (best.x - mode) > 0.0
         });
-        if beyond && bound.is_infinite() && (fades || best.x.abs() > 1e14) {
+        if beyond && bound.is_infinite() && (fades || at_limit) {
             approaches.push(([0.0, 0.5, 0.75].map(|t| snap(best.x + t * (mode - best.x))), bound));
         } else if request.domain == Domain::Interval
             && ((beyond && fades) || (best.x - bound).abs() < 10.0 * SLIVER * spread)

@@ -1,0 +1,98 @@
+# A test of whether a sample comes from a law.
+
+check_sample <- function(x, dist, ...) {
+  refuse_extra(list(...), "a law already has its parameters")
+  if (missing(x) || missing(dist)) abort("`x` or `dist` is missing. Give a sample and a law.")
+  name <- paste(deparse1(substitute(x), nlines = 1), "against", format(check_law(dist)))
+  if (!can_answer(dist, "cdf")) cannot_answer(dist, "cdf")
+  x <- as_sample(x, dist, "x")
+  cdf <- function(x) ask(dist, "cdf", as.double(x), TRUE, FALSE)
+  test <- if (dist$type == "discrete" && !recycles(dist)) chi_squared_test(x, dist, cdf) else ks_test(x, cdf)
+  impossible <- x < dist$support[1] | x > dist$support[2]
+  if (dist$type == "discrete" && !is_point(dist)) {
+    impossible <- impossible | ask(dist, "density", as.double(x), TRUE) == -Inf
+  }
+  if (any(impossible)) {
+    test$p.value <- 0
+    test$alternative <- paste("the law cannot give", sum(impossible), "of the values")
+  }
+  structure(c(test, list(estimate = compare_moments(x, dist), data.name = name)), class = "htest")
+}
+
+compare_moments <- function(x, dist) {
+  labels <- dist[["labels"]]
+  if (!is.null(labels)) {
+    if (!is_orderly(labels)) {
+      return(NULL)
+    }
+    x <- as.double(labels)[replace(x, x == 0, NA)]
+  }
+  law <- lapply(ask(dist, "moments")[c("mean", "variance")], function(moment) rep_len(as.double(moment), length(x)))
+  # With recycled parameters the draws have different means, which adds to their variance.
+  between <- if (recycles(dist)) mean((law$mean - mean(law$mean))^2) else 0
+  c(
+    `sample mean` = mean(x), `theoretical mean` = mean(law$mean),
+    `sample variance` = stats::var(x), `theoretical variance` = mean(law$variance) + between
+  )
+}
+
+# F(X) is uniform once each jump of F is filled in at random. Ties among R's 32-bit uniforms move
+# the statistic by next to nothing, so the warning about them is dropped.
+ks_test <- function(x, cdf) {
+  u <- cdf(x)
+  below <- cdf(just_below(x))
+  above <- pmax(u, cdf(just_above(x)))
+  jumps <- which(above - below > 1e-9)
+  u[jumps] <- below[jumps] + (above - below)[jumps] * private_uniforms(length(jumps))
+  test <- suppressWarnings(stats::ks.test(u, "punif", exact = length(x) < 100))
+  list(
+    statistic = test$statistic, p.value = test$p.value, alternative = "two-sided",
+    method = "One-sample Kolmogorov-Smirnov test"
+  )
+}
+
+# The cells depend on the law and the sample's size alone, so pooling does not bend the level.
+chi_squared_test <- function(x, dist, cdf) {
+  n <- length(x)
+  ends <- ask(dist, "atoms", 1e4)
+  if (is.null(ends) || length(ends) > 1e4) {
+    ends <- unique(ask(dist, "quantile", stats::ppoints(ceiling(4 * n^0.4)), TRUE, FALSE))
+  }
+  levels <- cdf(ends)
+  cuts <- pooled_cuts(n * levels, n, max(5, n^0.6 / 50 * (length(ends) > 100)))
+  if (length(cuts) == 0) {
+    return(exact_test(x, ends, diff(c(0, levels))))
+  }
+  expected <- n * diff(c(0, levels[cuts], 1))
+  observed <- tabulate(findInterval(x, ends[cuts], left.open = TRUE) + 1, length(expected))
+  statistic <- sum((observed - expected)^2 / expected)
+  list(
+    statistic = c(`X-squared` = statistic), parameter = c(df = length(cuts)),
+    p.value = stats::pchisq(statistic, length(cuts), lower.tail = FALSE),
+    method = "Chi-squared test with pooled cells", observed = observed, expected = expected
+  )
+}
+
+# Where to end cells so that each, the last too, expects at least `least` draws.
+pooled_cuts <- function(cumulative, n, least) {
+  cuts <- integer()
+  reached <- 0
+  for (i in seq_along(cumulative)) {
+    if (min(cumulative[i] - reached, n - cumulative[i]) >= least * (1 - 1e-12)) {
+      cuts <- c(cuts, i)
+      reached <- cumulative[i]
+    }
+  }
+  cuts
+}
+
+# Too few draws for two cells: counts those up to the value that splits the law most evenly.
+exact_test <- function(x, values, prob) {
+  split <- which.min(abs(cumsum(prob) - 0.5))
+  count <- sum(x <= values[split])
+  test <- stats::binom.test(count, length(x), min(sum(prob[seq_len(split)]), 1))
+  list(
+    statistic = c(count = count), p.value = as.double(test$p.value),
+    method = "Exact binomial test (too few draws for a chi-squared test)"
+  )
+}

@@ -1,0 +1,136 @@
+# A picture is plain data, drawn the same way by base graphics and by ggplot2.
+
+# From the palette of Okabe and Ito, whose colours stay distinct under colour blindness.
+ink <- c(
+  law = "#0072B2", accent = "#D55E00", sample = "#E69F00", good = "#009E73", grey = "#999999",
+  sky = "#56B4E9", purple = "#CC79A7", black = "#000000"
+)
+
+# `shape` is "line", "dashed", "points", "crosses", "dots", "segments", "arrows" or "bars". The last
+# three run from (x, y) to (x2, y2). Layers with a `label` appear in the legend.
+layer <- function(shape, x, y, x2 = x, y2 = y, colour = "law", label = NULL) {
+  if (length(x) > 0 && length(y) > 0) {
+    list(shape = shape, data = data.frame(x, y, x2, y2), colour = ink[[colour]], label = label)
+  }
+}
+
+# `ticks` are named positions on the x or y axis, for values that are not numbers.
+picture <- function(layers, xlim, ylim, xlab, ylab, main, ticks = list()) {
+  list(
+    layers = Filter(Negate(is.null), layers), xlim = xlim, ylim = ylim, xlab = xlab, ylab = ylab,
+    main = main, ticks = ticks
+  )
+}
+
+legend_entries <- function(picture) {
+  labelled <- Filter(function(layer) !is.null(layer$label), picture$layers)
+  shapes <- field(labelled, "shape", "")
+  data.frame(
+    label = field(labelled, "label", ""), colour = field(labelled, "colour", ""),
+    line = unname(c(line = 1, segments = 1, arrows = 1, dashed = 2)[shapes]),
+    symbol = unname(c(points = 16, dots = 16, crosses = 4, bars = 15)[shapes])
+  )
+}
+
+pale <- function(colour) grDevices::rgb(t(0.55 * grDevices::col2rgb(colour) / 255 + 0.45))
+
+draw_layer <- function(layer) {
+  d <- layer$data
+  colour <- layer$colour
+  switch(layer$shape,
+    line = graphics::lines(d$x, d$y, col = colour, lwd = 2),
+    dashed = graphics::lines(d$x, d$y, col = colour, lwd = 2, lty = 2),
+    points = graphics::points(d$x, d$y, col = colour, pch = 16),
+    dots = graphics::points(d$x, d$y, col = colour, pch = 16, cex = 0.55),
+    crosses = graphics::points(d$x, d$y, col = colour, pch = 4, cex = 0.55),
+    segments = graphics::segments(d$x, d$y, d$x2, d$y2, col = colour, lwd = 2),
+    # An arrow too short to have a direction is skipped with a warning.
+    arrows = suppressWarnings(graphics::arrows(d$x, d$y, d$x2, d$y2, col = colour, length = 0.08, lwd = 1.5)),
+    bars = graphics::rect(d$x, d$y, d$x2, d$y2, col = pale(colour), border = "white")
+  )
+}
+
+# `...` holds arguments of plot.default(), which replace the picture's own.
+draw_picture <- function(picture, ...) {
+  settings <- picture[c("xlim", "ylim", "xlab", "ylab", "main")]
+  settings[paste0(names(picture$ticks), "axt", recycle0 = TRUE)] <- "n"
+  settings <- utils::modifyList(c(list(x = NA, type = "n", bty = "l"), settings), list(...))
+  do.call(graphics::plot.default, settings[names(settings) != "main"], quote = TRUE)
+  room <- function(width) 0.95 * graphics::par("fin")[1] / width
+  title_width <- graphics::strwidth(settings$main %||% "", "inches", font = 2)
+  graphics::title(settings$main, line = 2.2, cex.main = min(1.1, 0.9 * room(title_width)))
+  for (axis in names(picture$ticks)) {
+    ticks <- picture$ticks[[axis]]
+    graphics::axis(match(axis, c("x", "y")), ticks, names(ticks))
+  }
+  for (layer in picture$layers) draw_layer(layer)
+  entries <- legend_entries(picture)
+  # Above the plot, the legend can cover nothing.
+  widths <- graphics::strwidth(entries$label, "inches") + 5 * graphics::par("cin")[1] * graphics::par("cex")
+  graphics::legend("bottom",
+    legend = paste0(entries$label, "   "), col = ifelse(entries$symbol %in% 15, pale(entries$colour), entries$colour),
+    lty = entries$line, pch = entries$symbol, lwd = 2, pt.cex = ifelse(entries$symbol %in% 15, 2, 1),
+    inset = c(0, 1), xpd = NA, horiz = TRUE, bty = "n", seg.len = 1.5, x.intersp = 0.6,
+    text.width = NA, cex = min(0.9, 0.9 * room(sum(widths)))
+  )
+}
+
+ggplot_layer <- function(layer) {
+  data <- layer$data
+  columns <- switch(layer$shape,
+    bars = c(xmin = "x", ymin = "y", xmax = "x2", ymax = "y2"),
+    segments = ,
+    arrows = c(x = "x", y = "y", xend = "x2", yend = "y2"),
+    c(x = "x", y = "y")
+  )
+  mapping <- lapply(columns, as.name)
+  paint <- if (layer$shape == "bars") "fill" else "colour"
+  options <- switch(layer$shape,
+    bars = list(colour = "white"),
+    dashed = list(linetype = 2, linewidth = 0.8),
+    points = list(size = 2),
+    dots = list(size = 0.9),
+    crosses = list(size = 0.9, shape = 4),
+    arrows = list(arrow = ggplot2::arrow(length = ggplot2::unit(2, "mm"))),
+    list(linewidth = 0.8)
+  )
+  if (layer$shape == "arrows") options$key_glyph <- "path"
+  if (is.null(layer$label)) {
+    options[[paint]] <- if (paint == "fill") pale(layer$colour) else layer$colour
+  } else {
+    mapping[[paint]] <- layer$label
+  }
+  geom <- switch(layer$shape,
+    line = ,
+    dashed = ggplot2::geom_path,
+    segments = ,
+    arrows = ggplot2::geom_segment,
+    bars = ggplot2::geom_rect,
+    ggplot2::geom_point
+  )
+  do.call(geom, c(list(do.call(ggplot2::aes, mapping), data, na.rm = TRUE), options))
+}
+
+ggplot_picture <- function(picture) {
+  entries <- legend_entries(picture)
+  filled <- entries$symbol %in% 15
+  lines <- entries[!filled, ]
+  keys <- list(linetype = replace(lines$line, is.na(lines$line), 0), shape = lines$symbol)
+  scales <- list(x = ggplot2::scale_x_continuous, y = ggplot2::scale_y_continuous)
+  ticks <- Map(function(scale, at) scale(breaks = unname(at), labels = names(at)), scales[names(picture$ticks)], picture$ticks)
+  ggplot2::ggplot() +
+    lapply(picture$layers, ggplot_layer) +
+    unname(ticks) +
+    ggplot2::scale_colour_manual(NULL,
+      values = stats::setNames(lines$colour, lines$label), breaks = lines$label,
+      guide = ggplot2::guide_legend(override.aes = keys, order = 2)
+    ) +
+    ggplot2::scale_fill_manual(NULL,
+      values = stats::setNames(pale(entries$colour[filled]), entries$label[filled]),
+      breaks = entries$label[filled], guide = ggplot2::guide_legend(order = 1)
+    ) +
+    ggplot2::coord_cartesian(picture$xlim, picture$ylim) +
+    ggplot2::labs(x = picture$xlab, y = picture$ylab, title = picture$main) +
+    ggplot2::theme_classic() +
+    ggplot2::theme(legend.position = "top")
+}

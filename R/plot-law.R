@@ -1,0 +1,253 @@
+# Pictures of a law, with or without a sample.
+
+plot.variates_law <- function(x, sample = NULL, which = "density", ..., xlim = NULL) {
+  draw_picture(law_picture(x, sample, which, xlim), ...)
+  invisible(x)
+}
+
+autoplot_law <- function(object, sample = NULL, which = "density", ..., u = NULL, xlim = NULL) {
+  refuse_extra(list(...), "change a ggplot by adding to it")
+  ggplot_picture(if (is.null(u)) law_picture(object, sample, which, xlim) else inversion_picture(object, u, xlim))
+}
+
+plot_inversion <- function(dist, u = c(0.1, 0.5, 0.85), ..., xlim = NULL) {
+  draw_picture(inversion_picture(dist, u, xlim), ...)
+  invisible(data.frame(u = as.double(u), x = rinvt(dist = dist, u = as.double(u))))
+}
+
+law_picture <- function(dist, sample, which, xlim) {
+  pictures <- list(density = density_picture, cdf = cdf_picture, quantile = quantile_picture, qq = qq_picture)
+  if (!is.character(which) || length(which) != 1 || !which %in% names(pictures)) {
+    abort("`which` must be \"density\", \"cdf\", \"quantile\" or \"qq\", but it is ", show_value(which), ".")
+  }
+  if (check_law(dist, "x")$type == "multivariate") {
+    return(scatter_picture(dist, sample, which))
+  }
+  pictures[[which]](new_view(check_part(dist, "x"), xlim), if (!is.null(sample)) as_sample(sample, dist, "sample"))
+}
+
+# A sample as the numbers that the law works on. A value that is not among its labels becomes 0.
+as_sample <- function(x, dist, name) {
+  if (inherits(x, c("variates_rejection", "variates_composition"))) x <- x$x
+  x <- as_column(x, name)
+  labels <- dist[["labels"]]
+  x <- if (is.null(labels)) as.vector(as_points(x, name, dist)) else match(label_keys(x), label_keys(labels), 0)
+  if (length(x) == 0 || anyNA(x)) abort("`", name, "` must hold one or more values, none of them missing.")
+  x
+}
+
+# What the pictures need of a law. One with no cdf is stood in for by many of its draws.
+new_view <- function(dist, xlim = NULL) {
+  view <- list(title = format(dist), label = "law", dist = dist)
+  if (!can_answer(dist, "cdf")) {
+    draws <- as.double(rlaw(2e5, dist, seed = 20200101))
+    view$dist <- law_empirical(draws[is.finite(draws)], interpolate = length(unique(draws)) > 1000)
+    view$label <- "law (simulated)"
+  }
+  view$cdf <- function(x) ask(view$dist, "cdf", x, TRUE, FALSE)
+  view$quantile <- function(p) ask(view$dist, "quantile", p, TRUE, FALSE)
+  view$xlim <- if (is.null(xlim)) readable_range(view) else as_limits(xlim)
+  view$atoms <- atoms_within(view)
+  if (!is.null(dist[["labels"]] %||% dist[["like"]])) {
+    at <- if (length(view$atoms) %in% 1:30) view$atoms else seq(view$xlim[1], view$xlim[2], length.out = 7)[2:6]
+    view$ticks <- stats::setNames(at, format(as_values(dist, at), trim = TRUE, justify = "none"))
+  } else if (dist$type == "discrete" && length(view$atoms) %in% 1:12) {
+    view$ticks <- stats::setNames(view$atoms, signif(view$atoms, 4))
+  }
+  view
+}
+
+as_limits <- function(xlim) {
+  xlim <- as.double(xlim)
+  if (length(xlim) != 2 || !isTRUE(all(is.finite(xlim), xlim[1] < xlim[2]))) {
+    abort("`xlim` must be two finite numbers, the smaller first.")
+  }
+  xlim
+}
+
+# Nearly all of the mass, but no more of a heavy tail than leaves the middle legible.
+readable_range <- function(view) {
+  q <- clamp(view$quantile(c(0.001, 0.1, 0.9, 0.999)), -1e300, 1e300)
+  ends <- q[c(1, 4)]
+  if (q[3] > q[2]) ends <- narrower(ends, q[2:3] + c(-1.5, 1.5) * (q[3] - q[2]))
+  support <- view$dist$support
+  near <- abs(support - ends) <= pmax(0.35 * diff(ends), if (view$dist$kind == "discrete") 8 else 0)
+  ends[near] <- support[near]
+  margin <- if (view$dist$type == "continuous") 0 else max(0.06 * diff(ends), if (all(is_whole(ends))) 0.5)
+  if (diff(ends) + margin == 0) margin <- max(abs(ends[1]), 1) / 2
+  ends + c(-margin, margin)
+}
+
+# The atoms in view, or NULL if they are too many to tell apart.
+atoms_within <- function(view) {
+  atoms <- if (view$dist$type == "continuous") numeric() else ask(view$dist, "atoms", 1e5)
+  atoms <- atoms[atoms >= view$xlim[1] & atoms <= view$xlim[2]]
+  if (length(atoms) <= 150) atoms
+}
+
+is_stepped <- function(view) view$dist$type == "discrete" && !is.null(view$atoms)
+
+# Points across the view, crowded where the mass is.
+grid_across <- function(view) {
+  x <- c(seq(view$xlim[1], view$xlim[2], length.out = 401), view$quantile(stats::ppoints(300)))
+  x <- c(x, just_below(c(view$atoms, view$dist$support[1])), view$atoms, just_above(view$dist$support[2]))
+  sort(unique(x[x >= view$xlim[1] & x <= view$xlim[2]]))
+}
+
+# Bins that start at the view's edge, and for counts hold equally many whole numbers.
+bin_edges <- function(view, count) {
+  if (view$dist$storage == "double") {
+    return(seq(view$xlim[1], view$xlim[2], length.out = count + 1))
+  }
+  floor(view$xlim[1]) - 0.5 + ceiling((diff(view$xlim) + 1) / count) * (0:count)
+}
+
+bin_count <- function(n) round(clamp(2 * n^(1 / 3), 5, 60))
+
+# Heights on the scale of a density: draws outside the view still count in the total `n`.
+histogram_heights <- function(x, edges, n = length(x)) {
+  tabulate(findInterval(x, edges, rightmost.closed = TRUE), length(edges) - 1) / n / diff(edges)
+}
+
+# Where bars stand, and their heights for a part of a sample of `n`.
+sample_bars <- function(view, x, n = length(x)) {
+  if (is_stepped(view)) {
+    half <- 0.35 * min(diff(view$atoms), diff(view$xlim) / 3)
+    heights <- tabulate(match(x, view$atoms), length(view$atoms)) / n
+    return(list(from = view$atoms - half, to = view$atoms + half, heights = heights))
+  }
+  edges <- bin_edges(view, bin_count(n))
+  list(from = edges[-length(edges)], to = edges[-1], heights = histogram_heights(x[!x %in% view$atoms], edges, n))
+}
+
+sample_label <- function(view, x) {
+  outside <- mean(x < view$xlim[1] | x > view$xlim[2])
+  paste0("sample of ", format(length(x), big.mark = ","), if (outside >= 0.01) sprintf(" (%.0f%% off the axis)", 100 * outside))
+}
+
+# The law's layers, and a height that shows them without letting a pole flatten the rest.
+density_layers <- function(view) {
+  atoms <- view$atoms
+  mass <- if (length(atoms) > 0) view$cdf(atoms) - view$cdf(just_below(atoms))
+  stepped <- is_stepped(view)
+  layers <- list(
+    layer("segments", atoms, 0, y2 = mass),
+    layer("points", atoms, mass, label = if (stepped) view$label else "atom's probability")
+  )
+  if (stepped) {
+    return(list(layers = layers, top = max(mass, 0)))
+  }
+  edges <- bin_edges(view, 50)
+  in_atoms <- vapply(edges, function(edge) sum(mass[atoms <= edge]), 0)
+  averages <- diff(view$cdf(edges) - in_atoms) / diff(edges)
+  exact <- view$label == "law" && view$dist$type != "discrete" && !identical(view$dist[["family"]], "tukey")
+  x <- if (exact) setdiff(grid_across(view), atoms) else edges[-1] - diff(edges) / 2
+  y <- if (exact) ask(view$dist, "density", x, FALSE) else averages
+  top <- max(min(max(y), 1.5 * max(averages)), mass)
+  list(layers = c(list(layer("line", x, pmin(y, 3 * top), label = view$label)), layers), top = top)
+}
+
+density_frame <- function(view, layers, top) {
+  ylab <- if (is_stepped(view)) "probability" else "density"
+  picture(layers, view$xlim, c(0, top), "x", ylab, view$title, Filter(length, list(x = view$ticks)))
+}
+
+density_picture <- function(view, sample) {
+  own <- density_layers(view)
+  if (is.null(sample)) {
+    return(density_frame(view, own$layers, own$top))
+  }
+  bars <- sample_bars(view, sample)
+  under <- layer("bars", bars$from, 0, bars$to, bars$heights, "sample", sample_label(view, sample))
+  atoms <- if (!is_stepped(view)) view$atoms
+  shares <- tabulate(match(sample, atoms), length(atoms)) / length(sample)
+  half <- diff(view$xlim) / 150
+  on_atoms <- layer("bars", atoms - half, 0, atoms + half, shares, "accent", "share on the atom")
+  density_frame(view, c(list(under, on_atoms), own$layers), max(own$top, bars$heights, shares))
+}
+
+# A cdf breaks at each jump, and a dot marks the value that it takes there.
+cdf_layers <- function(view, label = view$label) {
+  atoms <- view$atoms
+  x <- grid_across(view)
+  y <- view$cdf(x)
+  order <- order(c(seq_along(x), match(atoms, x) - 0.5))
+  list(
+    layer("line", c(x, atoms)[order], c(y, atoms * NA)[order], label = label),
+    layer("points", atoms, y[match(atoms, x)])
+  )
+}
+
+cdf_picture <- function(view, sample) {
+  x <- if (!is.null(sample)) thinned(sort(sample))
+  steps <- rep(findInterval(x, sort(sample)) / length(sample), each = 2)
+  across <- c(min(x, view$xlim), rep(x, each = 2), max(x, view$xlim))
+  empirical <- if (!is.null(sample)) layer("line", across, c(0, 0, steps), colour = "sample", label = sample_label(view, sample))
+  picture(c(list(empirical), cdf_layers(view)), view$xlim, c(0, 1), "x", "F(x)", view$title, Filter(length, list(x = view$ticks)))
+}
+
+quantile_picture <- function(view, sample) {
+  x <- grid_across(view)
+  x <- x[x >= view$dist$support[1] & x <= view$dist$support[2]]
+  atoms <- view$atoms
+  own <- if (is_stepped(view)) {
+    layer("segments", view$cdf(just_below(atoms)), atoms, view$cdf(atoms), label = view$label)
+  } else {
+    layer("line", view$cdf(x), x, label = view$label)
+  }
+  empirical <- if (!is.null(sample)) {
+    u <- thinned(stats::ppoints(length(sample)))
+    layer("dots", u, thinned(sort(sample)), colour = "sample", label = sample_label(view, sample))
+  }
+  layers <- list(own, empirical, layer("points", view$cdf(atoms), atoms))
+  picture(layers, c(0, 1), view$xlim, "u", "quantile", view$title, Filter(length, list(y = view$ticks)))
+}
+
+# At most about 2000 evenly spread elements, with both ends.
+thinned <- function(x) x[unique(round(seq(1, length(x), length.out = min(length(x), 2000))))]
+
+qq_picture <- function(view, sample) {
+  if (is.null(sample)) abort("`sample` is missing, and a Q-Q plot needs one.")
+  x <- view$quantile(thinned(stats::ppoints(length(sample))))
+  y <- thinned(sort(sample))
+  shown <- narrower(range(x, y, finite = TRUE), view$xlim + c(-1, 1) * diff(view$xlim))
+  if (shown[1] >= shown[2]) shown <- range(x, y, view$xlim, finite = TRUE)
+  layers <- list(
+    layer("line", shown, shown, label = "perfect agreement"),
+    layer("dots", x, y, colour = "accent", label = sample_label(list(xlim = shown), sample))
+  )
+  picture(layers, shown, shown, "quantile of the law", "quantile of the sample", view$title, Filter(length, list(x = view$ticks, y = view$ticks)))
+}
+
+inversion_picture <- function(dist, u, xlim) {
+  u <- as_numbers(u, "u")
+  x <- invert(check_part(dist, "dist"), u)
+  view <- new_view(dist, xlim)
+  if (is.null(xlim) && any(is.finite(x) & (x < view$xlim[1] | x > view$xlim[2]))) {
+    view <- new_view(dist, range(x, view$xlim, finite = TRUE))
+  }
+  left <- view$xlim[1] - 0.04 * diff(view$xlim)
+  x <- clamp(x, left, view$xlim[2] + 0.04 * diff(view$xlim))
+  traces <- list(
+    layer("segments", view$atoms, view$cdf(just_below(view$atoms)), y2 = view$cdf(view$atoms), colour = "grey"),
+    layer("arrows", rep(left, length(u)), u, x, colour = "accent", label = "from u across, then down to x"),
+    layer("arrows", x, u, y2 = -0.04, colour = "accent")
+  )
+  layers <- c(traces[1], cdf_layers(view, "cdf"), traces[-1])
+  picture(layers, view$xlim, c(0, 1), "x", "u = F(x)", view$title, Filter(length, list(x = view$ticks)))
+}
+
+scatter_picture <- function(dist, sample, which) {
+  draws <- rlaw(1000, dist, seed = 20200101)
+  if (which != "density" || ncol(draws) < 2) {
+    abort("A multivariate law is shown only by a scatter of its first two variables. Leave `which` out.")
+  }
+  if (!is.null(sample)) sample <- as_rows(sample, ncol(draws))
+  both <- rbind(draws, sample)
+  names <- dist$dimnames[[2]] %||% paste("variable", 1:2)
+  layers <- list(
+    layer("dots", draws[, 1], draws[, 2], label = "law (1,000 draws)"),
+    layer("crosses", thinned(sample[, 1]), thinned(sample[, 2]), colour = "accent", label = "sample")
+  )
+  picture(layers, range(both[, 1], finite = TRUE), range(both[, 2], finite = TRUE), names[1], names[2], format(dist))
+}
