@@ -6,6 +6,8 @@ abort <- function(..., class = NULL) {
 
 `%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
 
+muffle <- function(warning) tryInvokeRestart("muffleWarning")
+
 show_number <- function(x) vapply(x, format, "", digits = 7)
 
 show_names <- function(names) paste0("`", names, "`", collapse = ", ")
@@ -134,7 +136,7 @@ just_below <- function(x) {
 
 just_above <- function(x) -just_below(-x)
 
-clamp <- function(x, lower, upper) pmin(pmax(x, lower), upper)
+clamp <- function(x, lower, upper) pmin.int(pmax.int(x, lower), upper)
 
 # log(1 - exp(x)) for x <= 0.
 log_complement <- function(x) {

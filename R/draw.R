@@ -1,18 +1,25 @@
 # The functions that draw by inversion.
 
-rinvt <- function(n, dist, ..., u = NULL, seed = NULL, stream = 0, antithetic = FALSE) {
-  source <- if (nargs() > 2L + ...length() || missing(n) || missing(dist)) {
-    uniform_source(u, seed, stream, antithetic)
+# rinvt() and rlaw() differ only in what they ask of a law that is not drawn by inversion anyway.
+drawing_function <- function(inverse) {
+  function(n, dist, ..., u = NULL, seed = NULL, stream = 0, antithetic = FALSE) {
+    if (missing(n)) n <- NULL
+    if (missing(dist)) dist <- NULL
+    plain <- missing(u) && missing(antithetic)
+    if (plain && is.list(dist) && ...length() == 0L) {
+      x <- .Call(C_draw_quickly, dist, inverse, n, seed, stream)
+      if (!is.null(x)) {
+        return(x)
+      }
+    }
+    source <- if (!(plain && missing(seed) && missing(stream))) uniform_source(u, seed, stream, antithetic)
+    draw_any(n, dist, list(...), inverse, source)
   }
-  draw_any(if (!missing(n)) n, if (!missing(dist)) dist, list(...), TRUE, source)
 }
 
-rlaw <- function(n, dist, ..., u = NULL, seed = NULL, stream = 0, antithetic = FALSE) {
-  source <- if (nargs() > 2L + ...length() || missing(n) || missing(dist)) {
-    uniform_source(u, seed, stream, antithetic)
-  }
-  draw_any(if (!missing(n)) n, if (!missing(dist)) dist, list(...), FALSE, source)
-}
+rinvt <- drawing_function(inverse = TRUE)
+
+rlaw <- drawing_function(inverse = FALSE)
 
 draw_any <- function(n, dist, arguments, inverse, source) {
   if (is.character(dist)) {

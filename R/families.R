@@ -8,11 +8,13 @@
 #   closed     whether the engine has a kernel, which takes the parameters in this order
 known_family <- function(titles, ..., defaults = list(), support = whole_line, moments = NULL,
                          check = identity, closed = FALSE, discrete = FALSE, functions = NULL) {
-  ranges <- c(...)
+  ranges <- lapply(list(...), function(range) parameter_ranges[[range]])
   all_defaults <- stats::setNames(vector("list", length(ranges)), names(ranges))
   all_defaults[names(defaults)] <- defaults
   list(
     titles = titles, ranges = ranges, defaults = all_defaults, support = support, moments = moments,
+    # `fixed` has a place for each parameter that is always there, in order.
+    fixed = all_defaults[!is.na(all_defaults)], required = setdiff(names(ranges), names(defaults)),
     check = check, closed = closed, discrete = discrete, functions = functions, precise = TRUE
   )
 }
@@ -21,32 +23,30 @@ whole_line <- function(...) list(-Inf, Inf)
 half_line <- function(...) list(0, Inf)
 min_to_max <- function(min, max, ...) list(min, max)
 
-range_words <- c(
-  real = "a finite number", positive = "positive and finite", size = "finite and not negative",
-  freedom = "positive", probability = "between 0 and 1", chance = "above 0 and at most 1",
-  fraction = "strictly between 0 and 1", count = "a whole number, not negative",
-  whole = "a whole number within 2^53", two = "at least 2", natural = "a whole number, at least 1"
-)
-
-in_range <- function(x, range) {
-  switch(range,
-    real = is.finite(x),
-    positive = x >= 1e-308 & x < Inf,
-    size = x >= 0 & x < Inf,
-    freedom = x > 0,
-    probability = x >= 0 & x <= 1,
-    chance = x >= 1e-300 & x <= 1,
-    fraction = x > 0 & x < 1,
-    count = is_whole(x) & x >= 0,
-    whole = is_whole(x) & abs(x) <= 2^53,
-    two = x >= 2,
-    natural = is_whole(x) & x >= 1
-  )
+parameter_range <- function(words, least, most, whole = FALSE) {
+  list(words = words, least = least, most = most, whole = whole)
 }
+
+largest_double <- .Machine$double.xmax
+
+parameter_ranges <- list(
+  real = parameter_range("a finite number", -largest_double, largest_double),
+  positive = parameter_range("positive and finite", 1e-308, largest_double),
+  size = parameter_range("finite and not negative", 0, largest_double),
+  freedom = parameter_range("positive", 1e-308, Inf),
+  probability = parameter_range("between 0 and 1", 0, 1),
+  chance = parameter_range("above 0 and at most 1", 1e-300, 1),
+  fraction = parameter_range("strictly between 0 and 1", 1e-300, 1 - 2^-53),
+  two = parameter_range("at least 2", 2, Inf),
+  count = parameter_range("a whole number, not negative", 0, largest_double, whole = TRUE),
+  natural = parameter_range("a whole number, at least 1", 1, largest_double, whole = TRUE),
+  whole = parameter_range("a whole number within 2^53", -2^53, 2^53, whole = TRUE)
+)
 
 # Stops unless `holds` is true of the parameters, recycled against each other.
 require_rule <- function(parameters, name, wanted, holds) {
-  recycled <- lapply(parameters, rep_len, common_period(lengths(parameters)))
+  recycled <- parameters
+  if (any(lengths(parameters) > 1)) recycled <- lapply(parameters, rep_len, common_period(lengths(parameters)))
   require_all(do.call(holds, recycled), recycled[[name]], name, wanted)
   parameters
 }
@@ -71,7 +71,7 @@ check_triangle <- function(parameters) {
 # Two ways of giving the same thing.
 only_one_of <- function(a, b, required) {
   function(parameters) {
-    given <- sum(!is.null(parameters[[a]]), !is.null(parameters[[b]]))
+    given <- 2L - is.null(parameters[[a]]) - is.null(parameters[[b]])
     if (given > 1 || given < required) abort("Give `", a, "` or `", b, "`, and only one of them.")
     parameters
   }

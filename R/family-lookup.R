@@ -13,6 +13,7 @@ fold_name <- function(name) gsub("[^a-z0-9]", "", tolower(name))
     family$functions <- family$functions %||% functions_in(name, asNamespace("stats"))
     for (key in c(name, fold_name(c(name, family$titles)))) family_index[[key]] <- family
   }
+  standard$uniform <- law("unif")
 }
 
 functions_in <- function(name, env) {
@@ -23,7 +24,8 @@ find_family <- function(name) {
   if (!is.character(name) || length(name) != 1 || is.na(name) || !nzchar(name)) {
     abort("`family` must be one name, such as \"norm\", but it is ", show_value(name), ".")
   }
-  family_index[[name]] %||% find_other_family(name)
+  family <- family_index[[name]]
+  if (is.null(family)) find_other_family(name) else family
 }
 
 find_other_family <- function(name) {
@@ -52,11 +54,11 @@ family_in_package <- function(package, name) {
 
 # Where the user called the package from: the nearest caller that is not one of its functions.
 calling_environment <- function() {
-  here <- environment(calling_environment)
+  ours <- lapply(c(calling_environment, rinvt, rlaw), environment)
   generation <- 1
   repeat {
     env <- parent.frame(generation)
-    if (identical(env, globalenv()) || !identical(parent.env(env), here)) {
+    if (identical(env, globalenv()) || !any(vapply(ours, identical, TRUE, parent.env(env)))) {
       return(env)
     }
     generation <- generation + 1
@@ -103,9 +105,10 @@ foreign_family <- function(name, own) {
 # Gives unnamed arguments their names, in the family's order. Names must match whole.
 name_parameters <- function(family, arguments) {
   known <- names(family$defaults)
-  given <- names(arguments) %||% character(length(arguments))
+  given <- names(arguments)
+  if (is.null(given)) given <- character(length(arguments))
   unnamed <- !nzchar(given)
-  if (any(unnamed)) given[unnamed] <- known[!known %in% given][seq_len(sum(unnamed))]
+  if (any(unnamed)) given[unnamed] <- known[match(known, given, 0L) == 0L][seq_len(sum(unnamed))]
   places <- match(given, known)
   if (anyNA(places) && (anyNA(given) || !isTRUE(family$open_ended))) {
     refuse_extra(
@@ -113,7 +116,7 @@ name_parameters <- function(family, arguments) {
       paste0("the family \"", family$name, "\" takes ", show_names(known))
     )
   }
-  if (length(given) > 1 && anyDuplicated(given)) {
+  if (length(given) > 1L && any(match(given, given) != seq_along(given))) {
     abort("`", given[duplicated(given)][1], "` is given twice. Give it once.")
   }
   names(arguments) <- given
@@ -121,20 +124,19 @@ name_parameters <- function(family, arguments) {
 }
 
 match_parameters <- function(family, arguments) {
-  arguments <- name_parameters(family, arguments)
+  # One known name is the usual case, and this is the hot path of a single draw.
+  if (length(arguments) != 1L || is.null(family$ranges[[c(names(arguments), "")[1L]]])) {
+    arguments <- name_parameters(family, arguments)
+  }
   if (!is.null(family$own)) {
     return(Map(foreign_parameter, arguments, names(arguments)))
   }
-  parameters <- list()
-  for (name in names(family$defaults)) {
+  parameters <- family$fixed
+  for (name in names(arguments)) {
     value <- arguments[[name]]
-    if (is.null(value)) {
-      value <- family$defaults[[name]] %||% refuse_missing(family, name)
-      if (!is.na(value)) parameters[[name]] <- value
-    } else {
-      parameters[[name]] <- known_parameter(value, name, family$ranges[[name]])
-    }
+    if (!is.null(value)) parameters[[name]] <- known_parameter(value, name, family$ranges[[name]])
   }
+  for (name in family$required) if (is.null(parameters[[name]])) refuse_missing(family, name)
   family$check(parameters)
 }
 
@@ -147,8 +149,10 @@ refuse_missing <- function(family, name) {
 
 known_parameter <- function(value, name, range) {
   if (!is.double(value) || !is.null(attributes(value))) value <- as_numbers(value, name)
-  if (length(value) == 0) abort("`", name, "` is empty. Give at least one value.")
-  require_all(in_range(value, range), value, name, range_words[[range]])
+  if (length(value) == 0L) abort("`", name, "` is empty. Give at least one value.")
+  ok <- value >= range$least & value <= range$most
+  if (range$whole) ok <- ok & value == floor(value)
+  if (anyNA(ok) || !all(ok)) require_all(ok, value, name, range$words)
   value
 }
 

@@ -6,7 +6,7 @@ member_length <- function(member) max(1, lengths(member$parameters), lengths(mem
 
 # The member with its vectors recycled to the draws or points `i`.
 at_draws <- function(member, i) {
-  if (member_length(member) > 1) {
+  if (!is.null(member$bounds) || any(lengths(member$parameters) > 1L)) {
     pick <- function(x) if (length(x) == 1) x else x[(i - 1) %% length(x) + 1]
     member$parameters <- lapply(member$parameters, pick)
     if (!is.null(member$bounds)) member$bounds <- lapply(member$bounds, pick)
@@ -67,7 +67,7 @@ log_between <- function(member, a, b) {
       outer[upper] <- log_tail(b, FALSE)[upper]
     }
   }
-  share <- -expm1(pmin(outer - inner, 0))
+  share <- -expm1(pmin.int(outer - inner, 0))
   share[inner == -Inf] <- 0
   # Between close points the difference has lost digits, which the density still has. It is used
   # if it agrees within that loss, as it does unless the density has a kink there.
@@ -128,7 +128,7 @@ member_cdf <- function(member, x, lower_tail, log_p, log_mass = log_mass_kept(me
   x <- clamp(x, ends[[1]], ends[[2]])
   log_part <- function(lower_tail) {
     part <- if (lower_tail) log_between(member, ends[[1]], x) else log_between(member, x, ends[[2]])
-    pmin(part - log_mass, 0)
+    pmin.int(part - log_mass, 0)
   }
   value <- log_part(lower_tail)
   # Near 1, the last digits come from the other tail.
@@ -191,11 +191,12 @@ member_inverse <- function(member, u) {
     return(member_quantile(member, u))
   }
   functions <- member$family$functions
-  options <- c(member$parameters, lower.tail = TRUE, log.p = FALSE)
-  suppressWarnings({
-    x <- do.call(functions$q, c(list(u), options))
-    right <- abs(do.call(functions$p, c(list(x), options)) - u) < 1e-10 * u * (1 - u) - 2^-53 * u
+  arguments <- c(list(u), member$parameters, lower.tail = TRUE, log.p = FALSE)
+  reached <- withCallingHandlers(warning = muffle, {
+    x <- arguments[[1L]] <- do.call(functions$q, arguments)
+    do.call(functions$p, arguments)
   })
+  right <- abs(reached - u) < 1e-10 * u * (1 - u) - 2^-53 * u
   if (anyNA(right) || !all(right)) {
     i <- which(is.na(right) | !right)
     x[i] <- member_quantile(at_draws(member, i), u[i])

@@ -8,6 +8,9 @@ freeze <- function(f) {
     return(f)
   }
   reached <- reach(f)
+  if (length(reached[[1]]$variables) == 0) {
+    return(f)
+  }
   # What the functions assign with `<<-` is state that the user expects to see change.
   shared <- unlist(lapply(reached, function(item) outer_targets(body(item$f))))
   frozen <- lapply(reached, function(item) {
@@ -63,13 +66,14 @@ free_names <- function(f) {
   code <- body(f)
   statements <- if (is_call_to(code, "{")) as.list(code)[-1] else list(code)
   own <- c(names(formals(f)), "...", "(", "{", "+", "-", "*", "/", "^", "<-")
-  free <- setdiff(unlist(lapply(formals(f), all.names)), own)
+  free <- unlist(lapply(formals(f), all.names))
   for (statement in statements) {
     assigns <- is_call_to(statement, c("<-", "=")) && is.name(statement[[2]])
-    free <- union(free, setdiff(all.names(if (assigns) statement[[3]] else statement), own))
+    used <- all.names(if (assigns) statement[[3]] else statement)
+    free <- c(free, used[!used %in% own])
     if (assigns) own <- c(own, as.character(statement[[2]]))
   }
-  free[nzchar(free)]
+  unique(free[nzchar(free) & !free %in% names(formals(f))])
 }
 
 is_call_to <- function(code, names) {

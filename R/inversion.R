@@ -4,13 +4,23 @@
 cdf_of <- function(dist) function(x, lower_tail, log_p) ask(dist, "cdf", x, lower_tail, log_p)
 
 # The engine's form of a cdf: F(x) up to one half and -(1 - F(x)) above, so both tails keep digits.
-levels_at <- function(cdf, x) {
-  level <- cdf(x, TRUE, FALSE)
-  upper <- which(level > 0.5)
-  far <- which(level > 0.99)
-  level[upper] <- -abs(1 - level[upper])
-  if (length(far) > 0) level[far] <- -cdf(x[far], FALSE, FALSE)
-  level
+# Each point is asked for the tail it seems to lie in, by `middle`, and again if that was far wrong.
+levels_at <- function(cdf, x, middle) {
+  upper <- x > if (is.na(middle)) Inf else middle
+  tail <- numeric(length(x))
+  open <- rep(TRUE, length(x))
+  for (attempt in 1:2) {
+    for (side in unique(upper[open])) {
+      i <- which(open & upper == side)
+      tail[i] <- cdf(x[i], !side, FALSE)
+    }
+    open <- attempt == 1 & !is.na(tail) & tail > 0.99
+    upper <- upper != open
+  }
+  other <- which(tail > 0.5)
+  tail[other] <- 1 - tail[other]
+  upper[other] <- !upper[other]
+  abs(tail) * (1 - 2 * upper)
 }
 
 is_upper <- function(level) 1 / level < 0
@@ -36,9 +46,9 @@ as_table <- function(parts) list(edges = parts[[1]], rows = parts[[2]], u_error 
 # A table of polynomials. `accuracy` is c(absolute, relative to the tail, floor) for the u-error.
 # Where the cdf is too rough, that is an error about `subject`, or with none is left to the search.
 tabulate_inverse <- function(cdf, support, knots, accuracy, budget, subject = NULL,
-                             least_tail = 0) {
+                             least_tail = 0, middle = NA) {
   as_table(.Call(C_invert_cdf, list(
-    level = function(x) levels_at(cdf, x), support = support, knots = as.double(knots),
+    level = function(x) levels_at(cdf, x, middle), support = support, knots = as.double(knots),
     accuracy = accuracy, budget = budget, subject = subject, leave_rough = is.null(subject),
     least_tail = least_tail
   )))
@@ -123,11 +133,11 @@ search_law <- function(dist, p, lower_tail = TRUE, log_p = FALSE, ends = dist$su
 # Quantiles that equal the law's draws. `exact` takes those that would lose digits as a uniform.
 quantile_by_table <- function(dist, p, lower_tail, log_p, exact) {
   if (lower_tail && !log_p) {
-    return(as.double(invert(dist, p)))
+    return(invert(dist, p))
   }
   u <- if (log_p) exp(p) else p
   if (!lower_tail) u <- 1 - u
-  x <- as.double(invert(dist, u))
+  x <- invert(dist, u)
   far <- which(u < 1e-6 | u > 1 - 1e-6)
   if (length(far) > 0) x[far] <- exact(p[far], lower_tail, log_p)
   x

@@ -8,15 +8,21 @@ law <- function(family, ..., lower = -Inf, upper = Inf) {
       "`quantile =`, `cdf =` or `pdf =`."
     )
   }
-  family_law(new_member(find_family(family), list(...), lower, upper))
+  family_law(new_member(find_family(family), list(..., lower = lower, upper = upper)))
 }
 
-new_member <- function(family, arguments, lower = NULL, upper = NULL) {
-  member <- list(
-    family = family, parameters = match_parameters(family, arguments), discrete = family$discrete
-  )
+without_bounds <- function(arguments) {
+  arguments[c("lower", "upper")] <- NULL
+  arguments
+}
+
+# `arguments` holds the parameters, and may hold `lower` and `upper`.
+new_member <- function(family, arguments) {
+  bounded <- any(names(arguments) == "lower", names(arguments) == "upper")
+  parameters <- match_parameters(family, if (bounded) without_bounds(arguments) else arguments)
+  member <- list(family = family, parameters = parameters, discrete = family$discrete, bounds = NULL)
   if (is.null(member$discrete)) member$discrete <- examine_foreign(member)
-  if (is.null(lower) && is.null(upper)) member else bound_member(member, lower, upper)
+  if (bounded) bound_member(member, arguments[["lower"]], arguments[["upper"]]) else member
 }
 
 # Checks that the functions take these parameters and belong together. Returns whether the family
@@ -136,30 +142,32 @@ tabulate_member <- function(member, support) {
   knots <- c(guess_quantile(member, tails, TRUE, FALSE), guess_quantile(member, tails[-1], FALSE, FALSE))
   log_mass <- if (!is.null(member$bounds)) log_mass_kept(member)
   cdf <- function(x, lower_tail, log_p) member_cdf(member, x, lower_tail, log_p, log_mass)
-  tabulate_inverse(cdf, support, knots, c(1e-10, 1e-8, 0), 4e5, least_tail = if (precise) 0 else 1e-6)
+  tabulate_inverse(cdf, support, knots, c(1e-10, 1e-8, 0), 4e5,
+    least_tail = if (precise) 0 else 1e-6, middle = knots[1]
+  )
 }
 
 # Draws by a family's name. A table is built only for enough draws to pay for it.
 draw_family <- function(n, name, arguments, source) {
   family <- find_family(name)
-  lower <- arguments[["lower"]]
-  upper <- arguments[["upper"]]
-  if (!is.null(lower) || !is.null(upper)) arguments <- arguments[!names(arguments) %in% c("lower", "upper")]
   if (!is.null(source[["u"]]) && lacks_n(family, arguments)) {
     # R gave the family's own `n =` to the count, which `u` makes needless.
     arguments$n <- n
     n <- NULL
   }
-  member <- new_member(family, arguments, lower, upper)
+  member <- new_member(family, arguments)
   n <- draw_count(n, source, 1)
-  if (n >= 1000 || member$discrete) {
-    return(draw_once(family_law(member, tabulate = n >= 1000), n, source))
+  if (family$closed && !member$discrete && is.null(member$bounds)) {
+    .Call(C_draw_plan, list(sampler = direct_plan(member), storage = "double"), n, source)
+  } else if (member$discrete || n >= 1000 || n == 0) {
+    draw_once(family_law(member, tabulate = n > 0), n, source)
+  } else {
+    member_inverse(at_draws(member, seq_len(n)), draw_uniforms(n, source))
   }
-  .Call(C_draw_plan, list(sampler = direct_plan(member), storage = "double"), n, source)
 }
 
 lacks_n <- function(family, arguments) {
-  "n" %in% names(family$defaults) && !"n" %in% names(name_parameters(family, arguments))
+  "n" %in% names(family$defaults) && !"n" %in% names(name_parameters(family, without_bounds(arguments)))
 }
 
 direct_plan <- function(member) {
@@ -199,7 +207,7 @@ family_cdf <- function(dist, x, lower_tail, log_p) {
 
 family_quantile <- function(dist, p, lower_tail, log_p) {
   member <- at_draws(member_of(dist), seq_along(p))
-  if (lower_tail && !log_p) as.double(invert(dist, p)) else member_quantile(member, p, lower_tail, log_p)
+  if (lower_tail && !log_p) invert(dist, p) else member_quantile(member, p, lower_tail, log_p)
 }
 
 family_atoms <- function(dist, most) {

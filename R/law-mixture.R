@@ -184,7 +184,7 @@ mixture_cdf <- function(dist, x, lower_tail, log_p) {
 mixture_quantile <- function(dist, p, lower_tail, log_p) {
   if (!can_answer(dist, "cdf")) cannot_answer(dist, "quantile")
   exact <- function(...) mixture_search(dist, ...)
-  by_search <- !is.null(dist$labels) || (dist$type == "discrete" && (log_p || !lower_tail))
+  by_search <- dist$type == "discrete" && (log_p || !lower_tail)
   if (by_search) exact(p, lower_tail, log_p) else quantile_by_table(dist, p, lower_tail, log_p, exact)
 }
 

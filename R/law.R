@@ -132,6 +132,7 @@ plan_of <- function(dist, inverse, n) {
   list(
     sampler = ask(dist, "plan", inverse, n), storage = .subset2(dist, "storage"),
     ends_fit = fits_integer(.subset2(dist, "support")), labels = .subset2(dist, "labels"),
+    like = if (!is.null(.subset2(dist, "like"))) as_values(dist, 0),
     matrix = .subset2(dist, "type") == "multivariate", dimnames = .subset2(dist, "dimnames")
   )
 }

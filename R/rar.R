@@ -53,9 +53,9 @@ run_trials <- function(scheme, run) {
   found <- .Call(C_reject, list(
     n = run$n, proposal = scheme$proposal, source = run$source, details = run$details,
     max_trials = min(run$max_trials, pool_size(run)),
-    ratio = function(y, accepted) {
+    ratio = function(y, accepted, doubtful) {
       progress$update(accepted)
-      ratio(y)
+      ratio(y, doubtful == 1)
     }
   ))
   counts <- stats::setNames(as.list(found[[3]]), c("trials", "accepted", "ratio_sum", "y", "ratio"))
@@ -72,17 +72,18 @@ ratio_function <- function(scheme) {
   target <- scheme$target
   proposal <- scheme$proposal
   if (isTRUE(scheme$exact)) {
-    return(function(y) rep(1, length(y)))
+    return(function(y, doubtful) rep(1, length(y)))
   }
   is_flat <- proposal$kind == "family" && proposal$family == "unif"
   flat <- if (is_flat) lapply(c(FALSE, TRUE), function(log) ask(proposal, "density", mean(proposal$support), log))
   g <- function(y, log) flat[[1 + log]] %||% ask(proposal, "density", y, log)
   f <- target_function(target, proposal)
-  function(y) {
+  ratio <- function(values, y) {
+    if (target$log) exp(values - g(y, TRUE) - scheme$c) else values / (scheme$c * g(y, FALSE))
+  }
+  function(y, doubtful) {
     values <- f(y)
-    ratio <- if (target$log) exp(values - g(y, TRUE) - scheme$c) else values / (scheme$c * g(y, FALSE))
-    if (anyNA(ratio) || min(ratio) < 0 || max(ratio) == Inf) ratio <- settle_ratio(ratio, values, y, scheme)
-    ratio
+    if (doubtful) settle_ratio(ratio(values, y), values, y, scheme) else ratio(values, y)
   }
 }
 

@@ -9,12 +9,11 @@ rmix <- function(n, components, weights = NULL, ..., details = FALSE, u = NULL, 
   n <- draw_count(if (!missing(n)) n, source, dist$uniforms)
   plan <- plan_of(dist, FALSE, n)
   if (!details) {
-    x <- .Call(C_draw_plan, plan, n, source)
-    if (!is.null(dist$like)) attributes(x) <- dist$like
-    return(x)
+    return(.Call(C_draw_plan, plan, n, source))
   }
   plan$sampler$labelled <- TRUE
   plan$matrix <- TRUE
+  plan$like <- NULL
   both <- .Call(C_draw_plan, plan, n, source)
   structure(
     list(x = as_values(dist, both[, 1]), component = which(dist$weights > 0)[both[, 2]]),

@@ -79,15 +79,23 @@ draw <- function(dist, inverse, n, source) {
   } else {
     n <- draw_count(n, source, if (inverse) 1 else check_law(dist)$uniforms)
   }
-  x <- .Call(C_draw_law, dist, inverse, n, source)
-  if (!is.null(.subset2(dist, "like"))) attributes(x) <- dist$like
-  x
+  .Call(C_draw_law, dist, inverse, n, source)
 }
 
-# The values of `dist` by inversion at `u`.
+# The numbers that `dist` works on, by inversion at `u`.
 invert <- function(dist, u) {
-  .Call(C_draw_law, dist, TRUE, as.double(length(u)), list(u = u, columns = 1, threads = 1))
+  x <- .Call(C_draw_law, dist, TRUE, as.double(length(u)), list(u = u))
+  if (is.null(.subset2(dist, "labels"))) as.double(x) else match(label_keys(x), label_keys(dist$labels))
 }
+
+# The uniforms themselves.
+draw_uniforms <- function(n, source) {
+  quick <- if (is.null(source)) .Call(C_draw_quickly, standard$uniform, TRUE, n, NULL, 0)
+  if (is.null(quick)) .Call(C_draw_law, standard$uniform, TRUE, n, source) else quick
+}
+
+# Filled when the package loads.
+standard <- new.env(parent = emptyenv())
 
 # Uniforms for the package's own use, which leave R's generator alone.
 private_uniforms <- function(n) rinvt(n, "unif", seed = 20200101)

@@ -26,8 +26,6 @@ bind_function <- function(f, name, arguments = list(), inputs = 1) {
 # mismatch there the function is only called on single elements. After a later one, values already
 # used are in doubt, which is an error that with_batches() answers by starting again.
 batch_function <- function(bound, vectorised = NA) {
-  f <- bound$f
-  call_with <- function(columns) do.call(f, c(columns, bound$arguments), quote = TRUE)
   # The package asks in places of its own choosing, and reports the NaNs that matter itself.
   warned <- gettext("NaNs produced", domain = "R")
   warn_once <- function(w) {
@@ -39,12 +37,12 @@ batch_function <- function(bound, vectorised = NA) {
       return(one_by_one(bound, columns))
     }
     if (is.na(vectorised)) {
-      values <- first_batch(call_with, columns)
+      values <- first_batch(bound, columns)
       vectorised <<- !is.null(values)
       return(values %||% one_by_one(bound, columns))
     }
-    values <- call_with(columns)
-    if (!holds_alone(call_with, columns, values, 1)) {
+    values <- call_bound(bound, columns)
+    if (!holds_alone(bound, columns, values, 1)) {
       abort(
         "`", bound$name, "` gives other values for a vector than for its elements one by one. ",
         "Wrap it in Vectorize().",
@@ -64,17 +62,29 @@ with_batches <- function(bound, work) {
   )
 }
 
+# The call names the vectors instead of holding them, so that an error shows a short call.
+call_bound <- function(bound, columns) {
+  f <- bound$f
+  if (length(columns) == 1L && length(bound$arguments) == 0L && is.null(names(columns))) {
+    x <- columns[[1L]]
+    return(f(x))
+  }
+  values <- c(columns, bound$arguments)
+  references <- lapply(seq_along(values), function(i) call("[[", quote(values), i))
+  eval(as.call(c(quote(f), stats::setNames(references, names(values)))))
+}
+
 is_numbers <- function(x) is.numeric(x) || is.logical(x)
 
 # The values of a vectorised function, or NULL for any other.
-first_batch <- function(call_with, columns) {
+first_batch <- function(bound, columns) {
   held <- list()
   hold <- function(w) {
     if (length(held) < 4 && !list(w) %in% held) held <<- c(held, list(w))
     tryInvokeRestart("muffleWarning")
   }
   attempt <- function(columns) {
-    tryCatch(withCallingHandlers(call_with(columns), warning = hold), error = identity)
+    tryCatch(withCallingHandlers(call_bound(bound, columns), warning = hold), error = identity)
   }
   values <- attempt(columns)
   if (inherits(values, "error")) {
@@ -83,7 +93,7 @@ first_batch <- function(call_with, columns) {
     if (is_numbers(short) && length(short) == 7) stop(values)
     return(NULL)
   }
-  if (!holds_alone(call_with, columns, values, 12)) {
+  if (!holds_alone(bound, columns, values, 12)) {
     return(NULL)
   }
   for (w in held) warning(w)
@@ -91,20 +101,21 @@ first_batch <- function(call_with, columns) {
 }
 
 # Whether `values` is what single elements give, at the largest value and `spread` other places.
-holds_alone <- function(call_with, columns, values, spread) {
+holds_alone <- function(bound, columns, values, spread) {
   count <- length(columns[[1]])
   if (!is_numbers(values) || length(values) != count) {
     return(FALSE)
   }
   places <- c(which.max(values), ceiling(count * ((seq_len(spread) * 0.618034) %% 1)))
   if (spread > 1) places <- unique(c(places, 1, count, which.min(values)))
-  alone <- suppressWarnings(lapply(places, function(i) call_with(lapply(columns, `[`, i))))
+  for (j in seq_along(columns)) columns[[j]] <- columns[[j]][places]
+  alone <- withCallingHandlers(.mapply(bound$f, columns, bound$arguments), warning = muffle)
   if (any(lengths(alone) != 1) || !is_numbers(alone <- unlist(alone))) {
     return(FALSE)
   }
   together <- values[places]
-  same <- alone == together | abs(alone - together) <= 1e-11 * pmin(abs(alone), abs(together))
-  all(same %in% TRUE | (is.na(alone) & is.na(together)))
+  same <- alone == together | abs(alone - together) <= 1e-11 * pmin.int(abs(alone), abs(together))
+  all(same & !is.na(same) | is.na(alone) & is.na(together))
 }
 
 one_by_one <- function(bound, columns) {

@@ -12,6 +12,7 @@
 #include <R_ext/Utils.h>
 #include <setjmp.h>
 #include <stdint.h>
+#include <string.h>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -99,19 +100,33 @@ static SEXP allocate_large_body(void *data) {
   return R_tryCatchError(allocate_body, data, no_memory, NULL);
 }
 
+/* Faulting a fresh result in page by page costs more than drawing it. So this asks for huge pages,
+ * and for the small pages at the two ends in one go. Both are only hints. */
+static void advise(const void *data, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const uintptr_t page = 1 << 12, huge = 1 << 21;
+  if (bytes < huge) return;
+  uintptr_t start = ((uintptr_t)data + page - 1) & -page, end = ((uintptr_t)data + bytes) & -page;
+  madvise((void *)start, end - start, MADV_HUGEPAGE);
+#ifdef MADV_POPULATE_WRITE
+  uintptr_t ends[2][2] = {{start, (start + huge - 1) & -huge}, {end & -huge, end}};
+  for (int i = 0; i < 2; i++) {
+    unsigned char resident = 1;
+    if (start > ends[i][0] || ends[i][0] >= ends[i][1] || ends[i][1] > end) continue;
+    mincore((void *)((ends[i][0] / 2 + ends[i][1] / 2) & -page), page, &resident);
+    if (!(resident & 1)) madvise((void *)ends[i][0], ends[i][1] - ends[i][0], MADV_POPULATE_WRITE);
+  }
+#endif
+#endif
+}
+
 /* A vector that is not zeroed, or R's NULL if there is no room for a large one. */
 SEXP variates_allocate(SEXPTYPE type, R_xlen_t count) {
   SEXP vector = guarded(count < 1 << 23 ? allocate_body : allocate_large_body,
                         &(request){.type = type, .count = count});
-#ifdef MADV_HUGEPAGE
-  /* Faulting a fresh result in page by page costs more than drawing it. This is only a hint. */
-  if (vector && vector != R_NilValue && count >= 1 << 19 && (type == REALSXP || type == INTSXP)) {
-    uintptr_t start = (uintptr_t)DATAPTR_RO(vector), page = 4096;
-    uintptr_t end = start + (uintptr_t)count * (type == REALSXP ? sizeof(double) : sizeof(int));
-    start = (start + page - 1) & ~(page - 1);
-    madvise((void *)start, (end - start) & ~(page - 1), MADV_HUGEPAGE);
+  if (vector && (TYPEOF(vector) == REALSXP || TYPEOF(vector) == INTSXP)) {
+    advise(DATAPTR_RO(vector), (size_t)count * (type == REALSXP ? sizeof(double) : sizeof(int)));
   }
-#endif
   return vector;
 }
 
@@ -159,9 +174,7 @@ SEXP variates_get_seed(void) { return guarded(get_seed_body, NULL); }
 static SEXP set_seed_body(void *data) {
   request *r = data;
   SEXP seed = PROTECT(Rf_allocVector(INTSXP, r->count));
-  int *to = INTEGER(seed);
-  const int *from = r->data;
-  for (R_xlen_t i = 0; i < r->count; i++) to[i] = from[i];
+  memcpy(INTEGER(seed), r->data, (size_t)r->count * sizeof(int));
   Rf_defineVar(R_SeedsSymbol, seed, R_GlobalEnv);
   UNPROTECT(1);
   return R_NilValue;

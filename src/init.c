@@ -25,11 +25,17 @@ static SEXP entry_draw_plan(SEXP plan, SEXP n, SEXP source) {
   return variates_resume(wrap__draw_plan(plan, n, source));
 }
 
+SEXP wrap__draw_quickly(SEXP, SEXP, SEXP, SEXP, SEXP);
+static SEXP entry_draw_quickly(SEXP law, SEXP inverse, SEXP n, SEXP seed, SEXP stream) {
+  return variates_resume(wrap__draw_quickly(law, inverse, n, seed, stream));
+}
+
 #define REGISTER(name) {#name, (DL_FUNC)&entry_##name, 1},
 static const R_CallMethodDef entries[] = {
   ENTRIES(REGISTER)
   {"draw_law", (DL_FUNC)&entry_draw_law, 4},
   {"draw_plan", (DL_FUNC)&entry_draw_plan, 3},
+  {"draw_quickly", (DL_FUNC)&entry_draw_quickly, 5},
   {NULL, NULL, 0}
 };
 

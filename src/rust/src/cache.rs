@@ -30,18 +30,22 @@ thread_local! {
     static ENTRIES: ManuallyDrop<RefCell<Vec<Entry>>> = const { ManuallyDrop::new(RefCell::new(Vec::new())) };
 }
 
-pub fn sampler(law: &Robj, inverse: bool, bulk: bool) -> Result<Rc<Compiled>> {
-    let purpose = [inverse, bulk];
-    let found = ENTRIES.with(|entries| {
+pub fn find(law: &Robj, inverse: bool, bulk: bool) -> Option<Rc<Compiled>> {
+    ENTRIES.with(|entries| {
         let entries = &mut *entries.borrow_mut();
-        let is_match = |e: &Entry| r::address(&e.law) == r::address(law) && e.purpose == purpose;
+        let is_match =
+            |e: &Entry| r::address(&e.law) == r::address(law) && e.purpose == [inverse, bulk];
         let index = entries.iter().rposition(is_match)?;
         entries[index..].rotate_left(1);
         entries.last().map(|entry| Rc::clone(&entry.compiled))
-    });
-    if let Some(compiled) = found {
+    })
+}
+
+pub fn find_or_compile(law: &Robj, inverse: bool, bulk: bool) -> Result<Rc<Compiled>> {
+    if let Some(compiled) = find(law, inverse, bulk) {
         return Ok(compiled);
     }
+    let purpose = [inverse, bulk];
     // R code runs here and may draw too, so the entries are not borrowed meanwhile.
     let plan = r::call_helper(c"checked_plan", &[law, &r::doubles(&purpose.map(f64::from))?])?;
     let compiled = Rc::new(Compiled::new(&plan, bulk)?);

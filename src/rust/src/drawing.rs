@@ -59,7 +59,7 @@ impl Writer for Drawing<'_> {
         let mut generator = self.session.generator;
         match self.uniforms.seekable()? {
             Some(source) => {
-                self.job.in_parallel(&*source, self.uniforms.threads(), &mut self.session, out)
+                self.job.in_parallel(&*source, self.uniforms.threads, &mut self.session, out)
             }
             None => self.job.in_order(&mut generator, &mut self.session, out),
         }
@@ -85,18 +85,14 @@ impl Drawing<'_> {
     }
 }
 
-fn draw(compiled: &Compiled, n: f64, source: &Robj) -> Result<Robj> {
-    let (uniforms, generator) = (&Uniforms::new(source)?, &Generator::default());
+fn draw(compiled: &Compiled, n: f64, uniforms: &Uniforms) -> Result<Robj> {
+    let generator = &Generator::default();
     let width = compiled.sampler.width();
     if compiled.dimnames.is_some() && n > f64::from(i32::MAX) {
         return Err(Error::Input("`n` is too large: a matrix has at most 2147483647 rows.".into()));
     }
     let mut drawing = Drawing {
-        job: Job {
-            sampler: &*compiled.sampler,
-            path: PATH.get(),
-            antithetic: uniforms.antithetic(),
-        },
+        job: Job { sampler: &*compiled.sampler, path: PATH.get(), antithetic: uniforms.antithetic },
         session: Session { callbacks: &compiled.callbacks, generator },
         uniforms,
     };
@@ -108,17 +104,46 @@ fn draw(compiled: &Compiled, n: f64, source: &Robj) -> Result<Robj> {
     if let Some(dimnames) = &compiled.dimnames {
         r::shape(&mut result, width, dimnames)?;
     }
+    if let Some(like) = &compiled.like {
+        r::take(&mut result, 0, like, &[])?;
+    }
     Ok(result)
+}
+
+/// A plain whole number in `[least, 2^53]`.
+fn plain_whole(x: &Robj, least: f64) -> Option<f64> {
+    let value = x.as_real().or_else(|| x.as_integer().map(f64::from));
+    value.filter(|&v| r::is_plain(x) && v >= least && v <= 2f64.powi(53) && v.fract() == 0.0)
+}
+
+/// A few draws from a law that is in the cache, with none of R's checks, which would take longer
+/// than the draws. Anything out of the ordinary gives NULL, and R then takes the long way.
+#[extendr]
+fn draw_quickly(law: Robj, inverse: bool, n: Robj, seed: Robj, stream: Robj) -> Robj {
+    let understood = || {
+        let n = plain_whole(&n, 0.0).filter(|&n| n < BULK)?;
+        let stream = plain_whole(&stream, 0.0)?;
+        let seed = match seed.is_null() && stream == 0.0 {
+            true => None,
+            false => Some([plain_whole(&seed, -(2f64.powi(53)))?, stream]),
+        };
+        Some((cache::find(&law, inverse, false)?, n, Uniforms::seeded(seed)))
+    };
+    r::entry(|| {
+        understood().map_or(Ok(Robj::default()), |(law, n, uniforms)| draw(&law, n, &uniforms))
+    })
 }
 
 #[extendr]
 fn draw_law(law: Robj, inverse: bool, n: f64, source: Robj) -> Robj {
-    r::entry(|| draw(&*cache::sampler(&law, inverse, n >= BULK)?, n, &source))
+    r::entry(|| {
+        draw(&*cache::find_or_compile(&law, inverse, n >= BULK)?, n, &Uniforms::new(&source)?)
+    })
 }
 
 #[extendr]
 fn draw_plan(plan: Robj, n: f64, source: Robj) -> Robj {
-    r::entry(|| draw(&Compiled::new(&plan, n >= BULK)?, n, &source))
+    r::entry(|| draw(&Compiled::new(&plan, n >= BULK)?, n, &Uniforms::new(&source)?))
 }
 
 /// Switches to the named instruction set if this CPU has it, and returns the name of the one in use.
@@ -136,5 +161,6 @@ extendr_module! {
     mod drawing;
     fn draw_law;
     fn draw_plan;
+    fn draw_quickly;
     fn simd_path;
 }

@@ -54,6 +54,10 @@ impl Generator {
 }
 
 impl Source for &Generator {
+    fn is_interior(&self) -> bool {
+        self.0.borrow().held.is_some()
+    }
+
     fn fill(&mut self, path: Path, out: &mut [f64]) -> Result<()> {
         let state = &mut *self.0.borrow_mut();
         if state.held.is_none() {

@@ -31,6 +31,8 @@ pub struct Compiled {
     pub ends_fit: bool,
     /// For a matrix result, its dimnames or NULL.
     pub dimnames: Option<Robj>,
+    /// A value whose class the result takes.
+    pub like: Option<Robj>,
     /// A rough size of the sampler's tables.
     pub bytes: usize,
 }
@@ -53,6 +55,7 @@ impl Compiled {
             storage,
             ends_fit: top.flag("ends_fit"),
             dimnames: top.flag("matrix").then(|| top.find("dimnames").cloned().unwrap_or_default()),
+            like: top.find("like").cloned(),
             bytes: compiler.bytes,
         })
     }
@@ -73,12 +76,14 @@ impl Compiler {
         &mut self,
         table: T,
         covered_from: f64,
+        has_holes: bool,
         plan: &Fields,
     ) -> Result<Box<WithEnds<T>>> {
         Ok(Box::new(WithEnds {
             table,
             support: plan.array("support")?,
             covered_from,
+            has_holes,
             fallback: self.callback(plan)?,
         }))
     }
@@ -108,20 +113,26 @@ impl Compiler {
                 let rows: Vec<Row> =
                     plan.packed("rows")?.as_chunks().0.iter().map(|&row| Row(row)).collect();
                 self.bytes += 200 * rows.len();
+                let has_holes = rows.iter().any(|row| row.0[1].is_nan());
                 let table = sampler::Polynomials::new(
                     plan.packed("edges")?,
                     rows,
                     plan.array("support")?,
                     bulk,
                 )?;
-                self.with_ends(table, COVERED_FROM, plan)?
+                self.with_ends(table, COVERED_FROM, has_holes, plan)?
             }
             "discrete" => {
                 let values = plan.doubles("values")?;
                 self.bytes += 60 * values.len();
                 let table = sampler::Discrete::new(plan.doubles("edges")?.to_vec(), values, bulk)?;
                 match plan.find("callback") {
-                    Some(_) => self.with_ends(table, plan.number("covered_from")?, plan)?,
+                    Some(_) => self.with_ends(
+                        table,
+                        plan.number("covered_from")?,
+                        values.last().is_some_and(|x| x.is_nan()),
+                        plan,
+                    )?,
                     None => Box::new(table),
                 }
             }

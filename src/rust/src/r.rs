@@ -76,6 +76,11 @@ pub fn kind(x: &Robj) -> SEXPTYPE {
     unsafe { TYPEOF(x.get()) }
 }
 
+/// Whether `x` has no class.
+pub fn is_plain(x: &Robj) -> bool {
+    unsafe { extendr_ffi::Rf_isObject(x.get()) == extendr_ffi::Rboolean::FALSE }
+}
+
 pub fn doubles(values: &[f64]) -> Result<Robj> {
     let mut vector = allocate(SEXPTYPE::REALSXP, values.len())?;
     vector.as_real_slice_mut().unwrap_or_default().copy_from_slice(values);
@@ -118,7 +123,8 @@ pub fn set_seed(state: &[i32]) -> Result<()> {
     done(unsafe { variates_set_seed(state.as_ptr(), state.len() as isize) })
 }
 
-/// Writes `from[codes]` into `to` after `offset` elements. R checks the types and the codes.
+/// Writes `from[codes]` into `to` after `offset` elements, and at offset 0 gives it the class of
+/// `from`. R checks the types and the codes.
 pub fn take(to: &mut Robj, offset: usize, from: &Robj, codes: &[i32]) -> Result<()> {
     assert!(offset + codes.len() <= extendr_api::Length::len(to));
     done(unsafe {

@@ -55,7 +55,7 @@ struct Run<'a> {
 impl Writer for Run<'_> {
     fn write<T: Cell>(&mut self, out: &mut [T]) -> Result<()> {
         let (generator, path) = (self.session.generator, PATH.get());
-        let context = &mut Context { path, host: &mut self.session, first: 0 };
+        let context = &mut Context { path, host: &mut self.session, first: 0, interior: false };
         if let Some(source) = self.uniforms.seekable()? {
             self.outcome = self.trials.run(context, &mut *source.at(0), self.details, out)?;
         } else if !out.is_empty() {
@@ -82,7 +82,7 @@ fn reject(request: Robj) -> Robj {
     r::entry(|| {
         let request = Fields::new(&request)?;
         let n = request.number("n")?;
-        let proposal = cache::sampler(request.get("proposal")?, true, n >= BULK)?;
+        let proposal = cache::find_or_compile(request.get("proposal")?, true, n >= BULK)?;
         let callbacks = [proposal.callbacks.as_slice(), &[request.get("ratio")?.clone()]].concat();
         let uniforms = &Uniforms::new(&request.find("source").cloned().unwrap_or_default())?;
         let mut run = Run {

@@ -47,36 +47,46 @@ impl Host for Session<'_> {
 }
 
 /// The choice that `uniform_source()` describes in R. NULL is R's generator with no options.
-pub struct Uniforms(Option<Fields>);
+pub struct Uniforms {
+    /// The caller's uniforms and their number of columns.
+    given: Option<(Robj, usize)>,
+    /// The seed and the stream.
+    seed: Option<[f64; 2]>,
+    pub antithetic: bool,
+    pub threads: usize,
+}
 
 impl Uniforms {
-    pub fn new(source: &Robj) -> Result<Self> {
-        Ok(Self(if source.is_null() { None } else { Some(Fields::new(source)?) }))
+    /// R's generator if there is no seed.
+    pub fn seeded(seed: Option<[f64; 2]>) -> Self {
+        Self { given: None, seed, antithetic: false, threads: 1 }
     }
 
-    pub fn antithetic(&self) -> bool {
-        self.0.as_ref().is_some_and(|fields| fields.flag("antithetic"))
+    pub fn new(source: &Robj) -> Result<Self> {
+        if source.is_null() {
+            return Ok(Self::seeded(None));
+        }
+        let fields = Fields::new(source)?;
+        let count = |name| fields.number(name).map_or(1, |count| count as usize);
+        Ok(Self {
+            given: fields.find("u").map(|u| (u.clone(), count("columns"))),
+            seed: fields.find("seed").map(|_| fields.array("seed")).transpose()?,
+            antithetic: fields.flag("antithetic"),
+            threads: count("threads"),
+        })
     }
 
     pub fn is_given(&self) -> bool {
-        self.0.as_ref().is_some_and(|fields| fields.find("u").is_some())
-    }
-
-    pub fn threads(&self) -> usize {
-        self.0.as_ref().and_then(|fields| fields.number("threads").ok()).map_or(1, |n| n as usize)
+        self.given.is_some()
     }
 
     /// `None` for R's generator.
     pub fn seekable(&self) -> Result<Option<Box<dyn Seekable + '_>>> {
-        Ok(match &self.0 {
-            Some(fields) if self.is_given() => Some(Box::new(Given::new(
-                fields.doubles("u")?,
-                fields.number("columns")? as usize,
-            )?)),
-            Some(fields) if fields.find("seed").is_some() => {
-                let [seed, stream] = fields.array("seed")?;
-                Some(Box::new(Stream::new(seed as i64, stream as u64)))
+        Ok(match (&self.given, self.seed) {
+            (Some((u, columns)), _) => {
+                Some(Box::new(Given::new(fields::doubles(u, "u")?, *columns)?))
             }
+            (_, Some([seed, stream])) => Some(Box::new(Stream::new(seed as i64, stream as u64))),
             _ => None,
         })
     }

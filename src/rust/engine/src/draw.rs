@@ -7,12 +7,13 @@ use std::thread;
 use crate::host::{Host, Offline};
 use crate::math::ROUNDER;
 use crate::sampler::{Context, Sampler};
+use crate::scratch::Scratch;
 use crate::simd::Path;
 use crate::uniform::{Seekable, Source};
 use crate::{Error, Result};
 
-/// Uniforms in a block, so that the block and its values stay in the nearest cache.
-const BLOCK: usize = 1024;
+/// Draws in a block, so that the block and its values stay in the nearest cache.
+const BLOCK: usize = 512;
 /// Uniforms in a block for the host's functions, which cost microseconds a call.
 pub(crate) const CALLBACK_BLOCK: usize = 1 << 15;
 /// Uniforms in a share: what a thread takes at a time, and what passes between polls.
@@ -55,19 +56,6 @@ impl Cell for i32 {
 struct Share<'a, T> {
     first: usize,
     columns: Vec<&'a mut [T]>,
-}
-
-/// Room for one block, starting on a cache line so that no vector access straddles two.
-struct Buffer(Vec<f64>);
-
-impl Buffer {
-    fn take(&mut self, len: usize) -> &mut [f64] {
-        if self.0.len() < len + 8 {
-            self.0.resize(len + 8, 0.0);
-        }
-        let start = self.0.as_ptr().align_offset(64).min(8);
-        &mut self.0[start..start + len]
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -153,7 +141,7 @@ impl Job<'_> {
         let rows = if self.sampler.calls_back() {
             CALLBACK_BLOCK / k
         } else {
-            (BLOCK / k).max((SHARE / k).min(128))
+            (SHARE / k).min(if k <= 4 { BLOCK } else { BLOCK / 4 })
         };
         rows.max(1).next_multiple_of(2)
     }
@@ -181,24 +169,26 @@ impl Job<'_> {
     ) -> Result<()> {
         let (k, width) = (self.sampler.uniforms(), self.sampler.width());
         let (total, block) = (share.columns[0].len(), self.block_rows());
-        let (mut uniforms, mut values) = (Buffer(Vec::new()), Buffer(Vec::new()));
+        let mut uniforms = Scratch::new(block.min(total) * k);
+        let mut values =
+            Scratch::new(block.min(total) * width.max(k * usize::from(self.antithetic)));
         let path = self.path;
         for start in (0..total).step_by(block) {
             let rows = block.min(total - start);
-            let u = uniforms.take(rows * k);
+            let u = &mut uniforms[..rows * k];
             if self.antithetic {
-                let fresh = values.take(rows.div_ceil(2) * k);
+                let fresh = &mut values[..rows.div_ceil(2) * k];
                 source.fill(path, fresh)?;
                 vectorize!(path, mirror(fresh, k, u));
             } else {
                 source.fill(path, u)?;
             }
             let first = share.first + start;
-            let context = &mut Context { path, host, first };
+            let context = &mut Context { path, host, first, interior: source.is_interior() };
             match T::as_doubles(&mut share.columns[0][start..start + rows]) {
                 Some(out) if width == 1 => self.sampler.map(context, u, out)?,
                 _ => {
-                    let values = values.take(rows * width);
+                    let values = &mut values[..rows * width];
                     self.sampler.map(context, u, values)?;
                     for (column, values) in share.columns.iter_mut().zip(values.chunks(rows)) {
                         T::store(path, values, &mut column[start..start + rows]);

@@ -4,7 +4,10 @@
 //! into the cell's entry. One load and one addition then settle nearly every `u`; the rest, in cells
 //! with several edges or too close to an edge to tell, get a binary search on the exact edges.
 
+use fearless_simd::{prelude::*, u32x16};
+
 use crate::error::ensure;
+use crate::gather;
 use crate::simd::Path;
 use crate::Result;
 
@@ -13,7 +16,7 @@ const BLOCK: usize = 256;
 /// Up to this many slices, comparing with every edge beats a look-up.
 const FEW: usize = 8;
 const MOST_SLICES: usize = 1 << 27;
-/// Marks a cell with several edges, and a look-up that needs the search.
+/// Marks a cell with several edges.
 const UNSURE: u32 = 1 << 31;
 
 pub struct Guide {
@@ -74,7 +77,9 @@ impl Guide {
         if self.edges.len() <= FEW {
             vectorize!(path, self.compare(u, slices));
         } else {
-            vectorize!(path, self.look_up(u, slices));
+            for (u, slices) in u.chunks(BLOCK).zip(slices.chunks_mut(BLOCK)) {
+                with_vectors!(path, simd => self.look_up(path, simd, u, slices));
+            }
         }
     }
 
@@ -111,30 +116,35 @@ impl Guide {
         }
     }
 
+    /// For at most [`BLOCK`] uniforms.
     #[inline(always)]
-    fn look_up(&self, u: &[f64], slices: &mut [u32]) {
+    fn look_up<S: Simd>(&self, path: Path, simd: S, u: &[f64], slices: &mut [u32]) {
         let (bits, fine_bits) = (self.bits, self.fine_bits);
         let last_fine = (1 << fine_bits) - 1;
-        let cells = self.cells.as_slice();
-        let Some(last_cell) = cells.len().checked_sub(1) else {
-            return;
-        };
-        for (slice, &u) in slices.iter_mut().zip(u) {
-            let at = position(u, bits);
-            let sum = cells[((at >> fine_bits) as usize).min(last_cell)] + (at & last_fine);
-            let unsure = sum >= UNSURE || sum & last_fine == last_fine;
-            *slice = if unsure { UNSURE } else { sum >> fine_bits };
+        let whole = u.len() / 16 * 16;
+        let mut positions = [0; BLOCK];
+        for (at, &u) in positions.iter_mut().zip(&u[..whole]) {
+            *at = position(u, bits);
         }
-        for (slices, u) in slices.chunks_mut(32).zip(u.chunks(32)) {
-            let mut unsure = 0u32;
-            for (i, &slice) in slices.iter().enumerate() {
-                unsure |= (slice >> 31) << i;
-            }
-            while unsure != 0 {
-                let i = unsure.trailing_zeros() as usize;
+        gather::words(path, &self.cells, &positions[..whole], fine_bits, slices);
+        let mut unsure = [[0u16; 4]; BLOCK / 64];
+        let blocks = slices.as_chunks_mut().0.iter_mut().zip(positions.as_chunks().0);
+        for ((entries, at), unsure) in blocks.zip(unsure.as_flattened_mut()) {
+            let sum = u32x16::load_array_ref(simd, entries)
+                + (u32x16::load_array_ref(simd, at) & last_fine);
+            *unsure = (sum & (UNSURE | last_fine)).simd_ge(last_fine).to_bitmask() as u16;
+            (sum >> fine_bits).store_array(entries);
+        }
+        for (start, parts) in (0..).step_by(64).zip(unsure) {
+            let mut mask = parts.iter().rev().fold(0, |mask, &part| mask << 16 | u64::from(part));
+            while mask != 0 {
+                let i = start + mask.trailing_zeros() as usize;
                 slices[i] = self.search(u[i]);
-                unsure &= unsure - 1;
+                mask &= mask - 1;
             }
+        }
+        for (slice, &u) in slices.iter_mut().zip(u).skip(whole) {
+            *slice = self.search(u);
         }
     }
 

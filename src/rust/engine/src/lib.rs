@@ -2,7 +2,7 @@
 //! a [`uniform`] source fills a block, a [`sampler`] maps it, and [`draw`] stores it in the result.
 //!
 //! The crate knows nothing of R. It sees a user's function as a [`host::Function`].
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 #[macro_use]
 pub mod simd;
@@ -11,6 +11,7 @@ pub mod density;
 pub mod draw;
 pub mod error;
 mod float;
+mod gather;
 mod guide;
 pub mod host;
 pub mod inversion;
@@ -21,6 +22,7 @@ mod newton;
 mod probe;
 pub mod rejection;
 pub mod sampler;
+mod scratch;
 pub mod search;
 pub mod uniform;
 pub mod weights;

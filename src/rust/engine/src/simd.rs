@@ -71,3 +71,18 @@ macro_rules! vectorize {
         }
     };
 }
+
+/// As [`vectorize`], for a body written with `fearless_simd`'s vectors, which take the token `$simd`.
+macro_rules! with_vectors {
+    ($path:expr, $simd:ident => $body:expr) => {
+        match $path {
+            $crate::simd::Path::Portable => {
+                fearless_simd::dispatch!(fearless_simd::Level::baseline(), $simd => $body)
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Path::Avx2($simd) => vectorize!(@on $simd, _FUSED => $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Path::Avx512($simd) => vectorize!(@on $simd, _FUSED => $body),
+        }
+    };
+}

@@ -116,7 +116,6 @@ pub fn survey(density: &mut Density, request: &Request) -> Result<Survey> {
     let outline = surveyor.find_mass(request.breaks)?;
     surveyor.check_scale(&outline)?;
     surveyor.locate_edges(&outline)?;
-    let outline = surveyor.outline()?;
     undefined::check(&surveyor.probes.0, &outline, request.bounds)?;
     surveyor.check_tails(&outline)?;
     surveyor.finish()
@@ -159,6 +158,10 @@ impl Surveyor<'_, '_> {
             !peak.is_sharp() && deviation < peak.first_width / 40.0
         });
         Ok(())
+    }
+
+    fn has_mass(&self) -> bool {
+        self.probes.0.iter().any(|p| p.y.is_finite())
     }
 
     fn outline(&self) -> Result<Outline> {
@@ -204,17 +207,17 @@ impl Surveyor<'_, '_> {
         }
         self.look(x)?;
         let mut reach = [-15, 15];
-        if Outline::new(&self.probes.0).is_none() {
+        if !self.has_mass() {
             self.density.check_sign(0.0)?;
             reach = [-300, 300];
             self.look(self.grid(&ladder(-300, 300, 40), 0))?;
         }
         let mut closer_looks = CLOSER_LOOKS.into_iter();
         loop {
-            let found = Outline::new(&self.probes.0).is_some();
+            let found = self.has_mass();
             if found {
-                self.follow_tails(&mut reach)?;
-                self.look_around_mass()?;
+                let outline = self.follow_tails(&mut reach)?;
+                self.look_around_mass(&outline)?;
             }
             // One narrow peak suggests others like it, which luck may not have shown.
             let unsure = !found || std::mem::take(&mut self.lucky);
@@ -228,7 +231,7 @@ impl Surveyor<'_, '_> {
     }
 
     /// Extends the grid towards infinity and towards zero while mass lies at its limits.
-    fn follow_tails(&mut self, reach: &mut [i32; 2]) -> Result<()> {
+    fn follow_tails(&mut self, reach: &mut [i32; 2]) -> Result<Outline> {
         loop {
             let outline = self.outline()?;
             self.density.check_sign(outline.quartiles[1].y.exp())?;
@@ -244,15 +247,14 @@ impl Surveyor<'_, '_> {
                 reach[0] -= 19;
                 (reach[0], reach[0] + 19)
             } else {
-                return Ok(());
+                return Ok(outline);
             };
             self.look(around(0.0, &ladder(from, to, 16)).collect())?;
         }
     }
 
     /// Looks again on the scale of the mass found, wherever that is.
-    fn look_around_mass(&mut self) -> Result<()> {
-        let outline = self.outline()?;
+    fn look_around_mass(&mut self, outline: &Outline) -> Result<()> {
         let (centre, spread) = (outline.centre(), outline.spread());
         let mut distances = ladder(-1, 4, 200);
         distances.iter_mut().for_each(|d| *d *= spread);

@@ -14,7 +14,8 @@ pub const TRACED: usize = 10_000;
 
 pub struct Trials<'a> {
     pub proposal: &'a dyn Sampler,
-    /// `f / (c g)`, a function of the proposals and of the number accepted so far.
+    /// `f / (c g)`, a function of the proposals, the number accepted so far, and a flag. After a
+    /// ratio outside `[0, 1]` it is called again with the flag set, to clear what is mere rounding.
     pub ratio: Callback,
     pub most_trials: f64,
     /// Whether a batch may take uniforms that it ends up not needing.
@@ -44,6 +45,11 @@ pub struct Record {
     /// With details: the trials that each draw took, and `[y, u, accepted]` for the first trials.
     pub trials_per_draw: Vec<f64>,
     pub trace: Vec<[f64; 3]>,
+}
+
+#[inline(always)]
+fn is_sound(ratio: f64) -> bool {
+    (0.0..=1.0 + ROUNDING).contains(&ratio)
 }
 
 impl Trials<'_> {
@@ -88,14 +94,26 @@ impl Trials<'_> {
             first.clear();
             first.extend(pairs.iter().map(|pair| pair[0]));
             self.proposal.map(context, &first, &mut y)?;
-            context.host.call(self.ratio, &[&y, &[record.accepted as f64]], &mut ratios)?;
+            for doubtful in [0.0, 1.0] {
+                context.host.call(
+                    self.ratio,
+                    &[&y, &[record.accepted as f64], &[doubtful]],
+                    &mut ratios,
+                )?;
+                if vectorize!(
+                    context.path,
+                    ratios.iter().fold(true, |all, &ratio| all & is_sound(ratio))
+                ) {
+                    break;
+                }
+            }
 
             let (mut used, mut count, mut sound, mut sum) = (0, 0, true, 0.0);
             while used < size && count < wanted {
                 let ratio = ratios[used];
                 first[count] = y[used];
                 count += usize::from(pairs[used][1] < ratio);
-                sound &= (0.0..=1.0 + ROUNDING).contains(&ratio);
+                sound &= is_sound(ratio);
                 sum += ratio;
                 used += 1;
             }

@@ -23,13 +23,19 @@ impl Sampler for ByCallback {
 pub struct WithEnds<T> {
     pub table: T,
     pub support: [f64; 2],
+    /// Below 2^-53.
     pub covered_from: f64,
+    /// Whether the table maps any uniform to NaN.
+    pub has_holes: bool,
     pub fallback: Callback,
 }
 
 impl<T: Sampler> Sampler for WithEnds<T> {
     fn map(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
         self.table.map(context, u, out)?;
+        if context.interior && !self.has_holes {
+            return Ok(());
+        }
         let from = self.covered_from;
         let missed = move |u: f64, x: f64| (u <= from) | (u >= 1.0) | x.is_nan();
         let any = vectorize!(context.path, {

@@ -2,7 +2,9 @@
 
 use super::{normal, Context, Sampler};
 use crate::error::ensure;
+use crate::gather;
 use crate::math::{cot_pi, exp, greater, lesser, ln, select, standard_exponential};
+use crate::scratch::Scratch;
 use crate::simd::Path;
 use crate::Result;
 
@@ -98,14 +100,7 @@ impl ClosedForm {
     /// Maps each uniform with the set of parameters that its label picks from a stack.
     pub(super) fn map_labelled(&self, path: Path, labels: &[u32], u: &[f64], out: &mut [f64]) {
         self.map_varying(path, u, out, |values, start, column| {
-            let Some(last) = values.len().checked_sub(1) else {
-                return;
-            };
-            vectorize!(path, {
-                for (to, &label) in column.iter_mut().zip(&labels[start..]) {
-                    *to = values[(label as usize).min(last)];
-                }
-            });
+            gather::doubles(path, values, &labels[start..], column);
         });
     }
 
@@ -118,7 +113,7 @@ impl ClosedForm {
         spread: impl Fn(&[f64], usize, &mut [f64]),
     ) {
         const PIECE: usize = 512;
-        let mut columns = [[0.0; PIECE]; 3];
+        let mut columns = [(); 3].map(|()| Scratch::new(PIECE));
         let used = match self.family {
             Family::Exponential | Family::Geometric => 1,
             Family::Triangular => 3,

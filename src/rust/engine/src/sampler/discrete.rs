@@ -2,6 +2,7 @@
 
 use super::{Context, Sampler};
 use crate::error::ensure;
+use crate::gather;
 use crate::guide::Guide;
 use crate::Result;
 
@@ -39,11 +40,7 @@ impl Sampler for Discrete {
                     *x = first + f64::from(slice as i32);
                 }
             }),
-            Values::Listed(values) => {
-                for (x, &slice) in out.iter_mut().zip(slices) {
-                    *x = values[slice as usize];
-                }
-            }
+            Values::Listed(values) => gather::doubles(path, values, slices, out),
         });
         Ok(())
     }

@@ -3,6 +3,7 @@
 use super::{ClosedForm, Context, Sampler, MOST_UNIFORMS};
 use crate::error::ensure;
 use crate::guide::Guide;
+use crate::scratch::Scratch;
 use crate::weights::{edges, Ties};
 use crate::Result;
 
@@ -93,16 +94,16 @@ impl Sampler for Mixture {
         let (path, k) = (context.path, self.uniforms);
         let rows = u.len() / k;
         let (out, numbers) = out.split_at_mut(rows);
-        let mut second = vec![0.0; rows];
+        let second = &mut *Scratch::new(rows);
         if k == 2 {
             vectorize!(path, {
-                for ((first, second), pair) in out.iter_mut().zip(&mut second).zip(u.as_chunks().0)
+                for ((first, second), pair) in out.iter_mut().zip(&mut *second).zip(u.as_chunks().0)
                 {
                     [*first, *second] = *pair;
                 }
             });
         } else {
-            for ((first, second), row) in out.iter_mut().zip(&mut second).zip(u.chunks(k)) {
+            for ((first, second), row) in out.iter_mut().zip(&mut *second).zip(u.chunks(k)) {
                 (*first, *second) = (row[0], row[1]);
             }
         }
@@ -112,7 +113,7 @@ impl Sampler for Mixture {
             *number = f64::from(label + 1);
         }
         match &self.stack {
-            Some(stack) => stack.map_labelled(path, &labels, &second, out),
+            Some(stack) => stack.map_labelled(path, &labels, second, out),
             None if rows > 0 => {
                 map_by_label(&self.components, context, &labels, (&u[1..], k), out)?
             }

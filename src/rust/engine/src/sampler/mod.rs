@@ -36,6 +36,8 @@ pub struct Context<'a> {
     pub host: &'a mut dyn Host,
     /// The index of the block's first draw, for parameters that recycle.
     pub first: usize,
+    /// What the source says of the block: see [`crate::uniform::Source::is_interior`].
+    pub interior: bool,
 }
 
 pub trait Sampler: Send + Sync {

@@ -3,6 +3,7 @@
 use super::{normal, refuse_nan, Context, Sampler};
 use crate::error::ensure;
 use crate::math::fma;
+use crate::scratch::Scratch;
 use crate::Result;
 
 /// Draws worked on together, their sums held in registers.
@@ -54,7 +55,7 @@ impl Multinormal {
 
 impl Sampler for Multinormal {
     fn map(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
-        let mut z = vec![0.0; u.len()];
+        let mut z = Scratch::new(u.len());
         normal::quantiles(context.path, u, &mut z);
         vectorize!(context.path, F => {
             self.combine::<F>(&z, out);

@@ -6,6 +6,7 @@
 #![allow(clippy::excessive_precision)]
 
 use crate::math::{lesser, ln, polynomial, select};
+use crate::scratch::Scratch;
 use crate::simd::Path;
 
 type Rational = [[f64; 8]; 2];
@@ -82,7 +83,8 @@ fn by_index<const F: bool>(u: &[f64], out: &mut [f64]) {
         places[count % PIECE] = i as u16;
         count += usize::from((u - 0.5).abs() > HALF_CENTRE);
     }
-    let mut packed = [0.01; PIECE];
+    let packed = &mut *Scratch::new(PIECE + ROUND);
+    packed[count..count + ROUND].fill(0.01);
     for (to, &i) in packed.iter_mut().zip(&places[..count]) {
         *to = u[usize::from(i)];
     }
@@ -98,7 +100,7 @@ fn by_index<const F: bool>(u: &[f64], out: &mut [f64]) {
 fn by_compression(simd: fearless_simd::Avx512, u: &[[f64; 8]], out: &mut [[f64; 8]]) {
     use fearless_simd::{f64x8, mask64x8, prelude::*};
     centre::<true>(u.as_flattened(), out.as_flattened_mut());
-    let mut packed = [0.01; PIECE + 8];
+    let packed = &mut *Scratch::new(PIECE + 8);
     let mut masks = [0u8; PIECE / 8];
     let mut count = 0;
     for (u, mask) in u.iter().zip(&mut masks) {

@@ -17,7 +17,13 @@ impl<'a> Given<'a> {
         if columns == 0 || !values.len().is_multiple_of(columns) {
             return Err(Error::Input("`u` must be a vector or a matrix.".into()));
         }
-        if let Some(i) = values.iter().position(|u| !(0.0..=1.0).contains(u)) {
+        let outside = |u: &f64| !((*u >= 0.0) & (*u <= 1.0));
+        // The first pass has no early exit, and so vectorises.
+        let any = vectorize!(
+            Path::fastest(),
+            values.iter().map(|u| u64::from(outside(u))).sum::<u64>() > 0
+        );
+        if let Some(i) = any.then(|| values.iter().position(outside)).flatten() {
             let found = match values[i] {
                 u if u.is_nan() => "missing".to_string(),
                 u => u.to_string(),

@@ -40,21 +40,8 @@ impl Lanes {
     }
 
     /// Takes one output from every lane for each row.
-    fn advance(&mut self, path: Path, rows: &mut [[f64; LANES]]) {
-        match path {
-            Path::Portable => {
-                let level = fearless_simd::Level::baseline();
-                fearless_simd::dispatch!(level, simd => self.advance_with(simd, rows));
-            }
-            #[cfg(target_arch = "x86_64")]
-            Path::Avx2(simd) => vectorize!(@on simd, _FUSED => self.advance_with(simd, rows)),
-            #[cfg(target_arch = "x86_64")]
-            Path::Avx512(simd) => vectorize!(@on simd, _FUSED => self.advance_with(simd, rows)),
-        }
-    }
-
     #[inline(always)]
-    fn advance_with<S: fearless_simd::Simd>(&mut self, simd: S, rows: &mut [[f64; LANES]]) {
+    fn advance<S: fearless_simd::Simd>(&mut self, simd: S, rows: &mut [[f64; LANES]]) {
         use fearless_simd::{f64x8, prelude::*, u64x8};
         let mut a = u64x8::load_array(simd, self.0[0]);
         let mut b = u64x8::load_array(simd, self.0[1]);
@@ -108,13 +95,17 @@ impl Stream {
             self.lanes = Lanes::new(self.seed, self.stream, self.generated / CHUNK);
         }
         let count = rows.len().min((CHUNK - self.generated % CHUNK) as usize / LANES);
-        self.lanes.advance(path, &mut rows[..count]);
+        with_vectors!(path, simd => self.lanes.advance(simd, &mut rows[..count]));
         self.generated += (count * LANES) as u64;
         count * LANES
     }
 }
 
 impl Source for Stream {
+    fn is_interior(&self) -> bool {
+        true
+    }
+
     fn fill(&mut self, path: Path, mut out: &mut [f64]) -> Result<()> {
         while !out.is_empty() {
             let count = if self.position == self.generated && out.len() >= LANES {
