@@ -16,9 +16,13 @@ at_draws <- function(member, i) {
 
 # R's warnings of lost precision are not passed on: every quantile is checked against the cdf.
 untruncated <- function(member, letter, x, lower_tail, log_p) {
-  if (log_p && letter == "p" && !is.null(member$parameters[["ncp"]])) {
-    # In logarithms, R's non-central cdfs turn NaN where their upper tail runs out of digits.
-    return(log(pmax(untruncated(member, letter, x, lower_tail, FALSE), 0)))
+  if (letter == "p" && !is.null(member$parameters[["ncp"]])) {
+    # R's non-central cdfs go wrong where the square of x overflows, and in logarithms they turn NaN
+    # where their upper tail runs out of digits.
+    x <- ifelse(is.finite(x), clamp(x, -1e150, 1e150), x)
+    if (log_p) {
+      return(log(pmax(untruncated(member, letter, x, lower_tail, FALSE), 0)))
+    }
   }
   arguments <- c(list(x), member$parameters, lower.tail = lower_tail, log.p = log_p)
   suppressWarnings(do.call(member$family$functions[[letter]], arguments))
@@ -171,6 +175,18 @@ guess_truncated <- function(member, target) {
   guess
 }
 
+# R's non-central cdfs level off just short of 0 or 1. A probability past that level is moved back
+# to it, so that its quantile is the last that the cdf can tell, and not infinity.
+within_reach <- function(member, p, lower_tail, log_p) {
+  level <- function(side) {
+    far <- lapply(c(1e50, 1e100), function(x) untruncated(member, "p", side * x, side < 0, FALSE))
+    ifelse(far[[1]] < 1e-8 & far[[2]] > 0.99 * far[[1]], 1.01 * far[[1]] + 2^-52 * (far[[1]] > 0), 0)
+  }
+  levels <- if (lower_tail) list(level(-1), level(1)) else list(level(1), level(-1))
+  inner <- p > maybe_log(0, log_p) & p < maybe_log(1, log_p)
+  ifelse(inner, clamp(p, maybe_log(levels[[1]], log_p), maybe_log(1 - levels[[2]], log_p)), p)
+}
+
 # Quantiles to the promised accuracy, with no table. A family's q function is never trusted alone:
 # R's are good to four digits for "tukey", and fail in some tails of the others.
 member_quantile <- function(member, p, lower_tail = TRUE, log_p = FALSE) {
@@ -178,6 +194,9 @@ member_quantile <- function(member, p, lower_tail = TRUE, log_p = FALSE) {
   if (member$family$closed && !member$discrete && is.null(member$bounds)) {
     ends <- natural_support(member)
     return(clamp(guess, ends[[1]], ends[[2]]))
+  }
+  if (is_known(member) && !is_precise(member) && is.null(member$bounds)) {
+    p <- within_reach(member, p, lower_tail, log_p)
   }
   cdf <- function(x, lower_tail, log_p, i) member_cdf(at_draws(member, i), x, lower_tail, log_p)
   search_quantile(cdf, p, lower_tail, log_p, member_support(member), guess,

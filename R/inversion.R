@@ -72,7 +72,7 @@ table_starts <- function(table) matrix(unpack(table$rows), 8)[2, ]
 table_plan <- function(table, support, exact) {
   list(
     method = "polynomials", edges = table$edges, rows = table$rows, support = support,
-    callback = function(u, first) exact(u)
+    callback = function(u) exact(u)
   )
 }
 
@@ -148,7 +148,7 @@ covered_tail <- 2^-54
 
 # The plan of a discrete law known by its cdf: a table if it has few enough values, else a search.
 stepped_plan <- function(dist, n, exact, slack) {
-  callback <- function(u, first) exact(u)
+  callback <- function(u, ...) exact(u)
   values <- if (n > 1) ask(dist, "atoms", 4 * n)
   if (is.null(values)) {
     return(list(method = "callback", callback = callback))

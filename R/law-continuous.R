@@ -31,6 +31,7 @@ continuous_law <- function(recipe) {
   if (!is.null(functions[["log_pdf"]] %||% functions[["pdf"]])) {
     guide <- by_quantile %||% by_cdf
     dist <- density_law(recipe, if (!is.null(guide)) invert(guide, 1:31 / 32))
+    if (!is.null(functions[["log_pdf"]]) && !is.null(functions[["pdf"]])) check_logarithm(dist)
     if (!is.null(by_cdf)) check_agreement(by_cdf, dist, 4 * recipe$tol + 1e-12)
   }
   if (is.null(by_quantile) || is.null(dist)) {
@@ -47,12 +48,24 @@ check_agreement <- function(dist, other, tolerance) {
   cdf <- function(x) ask(other, "cdf", x, TRUE, FALSE)
   off <- pmax(u - cdf(just_above(x)), cdf(just_below(just_below(x))) - u)
   if (max(off) > tolerance) {
-    abort(
-      "The functions given (", show_names(names(dist$recipe$functions)), ") describe different ",
-      "laws: at x = ", show_number(x[which.max(off)]), " their probabilities differ by ",
-      format(max(off), digits = 2), ". Correct them, or give only one."
-    )
+    refuse_disagreement(dist, x[which.max(off)], paste("probabilities differ by", format(max(off), digits = 2)))
   }
+}
+
+check_logarithm <- function(dist) {
+  x <- invert(dist, stats::ppoints(200))
+  values <- lapply(dist$recipe$functions[c("pdf", "log_pdf")], with_batches, function(f) f(x))
+  gap <- suppressWarnings(log(values$pdf)) - values$log_pdf
+  usable <- which(values$pdf > 1e-300 & is.finite(gap))
+  off <- abs(gap[usable] - stats::median(gap[usable]))
+  if (any(off > 1e-6)) refuse_disagreement(dist, x[usable][which.max(off)], "densities differ")
+}
+
+refuse_disagreement <- function(dist, x, how) {
+  abort(
+    "The functions given (", show_names(names(dist$recipe$functions)), ") describe different ",
+    "laws: at x = ", show_number(x), " their ", how, ". Correct them, or give only one."
+  )
 }
 
 continuous_truncate <- function(dist, bounds) {

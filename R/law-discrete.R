@@ -120,7 +120,7 @@ discrete_plan <- function(dist, inverse, n) {
     return(plan)
   }
   # The support reaches past the table, or the last weights are too small to move its edges.
-  c(plan, list(support = dist$support, covered_from = 0, callback = function(u, first) u * NA))
+  c(plan, list(support = dist$support, covered_from = 0, callback = function(u) u * NA))
 }
 
 discrete_density <- function(dist, x, log) {

@@ -157,10 +157,12 @@ draw_family <- function(n, name, arguments, source) {
   }
   member <- new_member(family, arguments)
   n <- draw_count(n, source, 1)
-  if (family$closed && !member$discrete && is.null(member$bounds)) {
+  if (is_closed(member) && !member$discrete) {
     .Call(C_draw_plan, list(sampler = direct_plan(member), storage = "double"), n, source)
-  } else if (member$discrete || n >= 1000 || n == 0) {
+  } else if (n >= 1000 || n == 0) {
     draw_once(family_law(member, tabulate = n > 0), n, source)
+  } else if (member$discrete) {
+    .Call(C_draw_plan, list(sampler = direct_plan(member), storage = "count"), n, source)
   } else {
     member_inverse(at_draws(member, seq_len(n)), draw_uniforms(n, source))
   }
@@ -173,6 +175,14 @@ lacks_n <- function(family, arguments) {
 direct_plan <- function(member) {
   if (is_closed(member)) {
     return(list(method = "closed", family = member$family$name, parameters = member$parameters))
+  }
+  if (is.null(member$bounds) && is_known(member) && member$family$name %in% c("pois", "binom", "bernoulli")) {
+    parameters <- member$parameters
+    return(list(
+      method = "counts", rates = parameters[["lambda"]] %||% parameters[["prob"]],
+      sizes = if (member$family$name != "pois") parameters[["size"]] %||% 1,
+      callback = function(u, draws) member_quantile(at_draws(member, draws + 1), u)
+    ))
   }
   list(method = "callback", callback = function(u, first) {
     member_inverse(at_draws(member, first + seq_along(u)), u)

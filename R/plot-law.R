@@ -44,7 +44,7 @@ new_view <- function(dist, xlim = NULL) {
     view$dist <- law_empirical(draws[is.finite(draws)], interpolate = length(unique(draws)) > 1000)
     view$label <- "law (simulated)"
   }
-  view$cdf <- function(x) ask(view$dist, "cdf", x, TRUE, FALSE)
+  view$cdf <- function(x) ask(view$dist, "cdf", as.double(x), TRUE, FALSE)
   view$quantile <- function(p) ask(view$dist, "quantile", p, TRUE, FALSE)
   view$xlim <- if (is.null(xlim)) readable_range(view) else as_limits(xlim)
   view$atoms <- atoms_within(view)

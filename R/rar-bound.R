@@ -80,7 +80,7 @@ landmarks <- function(dist) {
   c(
     if (dist$type == "discrete") ask(dist, "atoms", 2^18),
     if (!is.null(dist[["table"]])) table_starts(dist$table),
-    ask(dist, "quantile", c(0, tail, 1:1023 / 1024, 1 - tail, 1), TRUE, FALSE)
+    ask(dist, "quantile", c(0, tail, 1:2047 / 2048, 1 - tail, 1), TRUE, FALSE)
   )
 }
 
@@ -134,19 +134,28 @@ watch_target <- function(target, proposal) {
     if (target$log) values else log(replace(values, which(values < 1e-305), 0))
   }
   conclude <- function() {
-    y <- unlist(lapply(seen, `[[`, "y"))
-    values <- unlist(lapply(seen, `[[`, "values"))
-    if (target$log) values <- exp(values - max(values[is.finite(values)], -1e308))
-    largest <- max(values[is.finite(values)], 0)
-    worst <- which.min(values)
-    if (any(values[worst] < -1e-12 * largest)) refuse_target_value(target, y[worst], -1)
-    if (all(is.na(values)) && length(y) > 0) refuse_target_value(target, stats::median(y), NaN)
-    # A formula may fail past where its values have died away, but not beside mass.
-    faint <- y[which(values > 0 & values < 1e-30 * largest | values == 0)]
-    alive <- range(y[which(values >= 1e-30 * largest & values > 0)], if (largest == 0) 0)
-    c(max(faint[faint < alive[1]], -Inf), min(faint[faint > alive[2]], Inf))
+    y <- as.double(unlist(lapply(seen, `[[`, "y")))
+    check_target_values(target, proposal$type, y[order(y)], unlist(lapply(seen, `[[`, "values"))[order(y)])
   }
   list(log_values = log_values, conclude = conclude)
+}
+
+# Returns the range outside which the target has died away. There its formula may fail.
+check_target_values <- function(target, type, y, values) {
+  if (target$log) values <- exp(values - max(values[is.finite(values)], -1e308))
+  largest <- max(values[is.finite(values)], 0)
+  worst <- which.min(values)
+  if (any(values[worst] < -1e-12 * largest)) refuse_target_value(target, y[worst], -1)
+  alive <- !is.na(values) & values > 1e-30 * largest
+  runs <- rle(is.na(values))
+  last <- cumsum(runs$lengths)[runs$values]
+  first <- last - runs$lengths[runs$values] + 1
+  # A NaN at a mere point of an interval has no mass.
+  wide <- type == "discrete" | y[last] - y[first] > 1e-12 * max(abs(y[which.max(values)]), 1)
+  beside_mass <- c(largest == 0, alive)[first] | c(alive, FALSE)[last + 1]
+  failing <- which(wide & beside_mass)[1]
+  if (!is.na(failing)) refuse_target_value(target, y[(first[failing] + last[failing]) %/% 2], NaN)
+  if (any(alive)) range(y[alive]) else c(-Inf, Inf)
 }
 
 # A bound as the user should type it: rounded up.

@@ -33,18 +33,21 @@ own_scheme <- function(target, dist, log_c) {
   list(target = target, proposal = dist, c = if (target$log) log_c else exp(log_c), exact = TRUE)
 }
 
-# Whether the function has mass at whole numbers and none just beside them, as dpois() has.
+# Whether the function has mass at several whole numbers and none just beside them, as dpois() has.
+# One whole number is not enough: a very narrow density may sit on it.
 is_pmf <- function(target, bounds) {
-  x <- unique(round(clamp(c(-sparse_steps(1, 1e5), 0, sparse_steps(1, 1e5)), bounds[1], bounds[2])))
-  x <- x[x >= bounds[1] & x <= bounds[2]]
-  x <- x[abs(x) < 200 | seq_along(x) %% 8 == 0]
+  steps <- sparse_steps(1, 1e5)
+  x <- unique(round(clamp(c(-steps, 0, steps), bounds[1], bounds[2])))
+  x <- x[x >= bounds[1] & x <= bounds[2] & (abs(x) < 200 | seq_along(x) %% 8 == 0)]
   zero <- if (target$log) -Inf else 0
   values <- function(x) suppressWarnings(with_batches(target$f, function(f) f(x)))
   at_whole <- values(x)
-  heavy <- x[utils::head(order(at_whole, decreasing = TRUE), min(sum(at_whole > zero, na.rm = TRUE), 3))]
-  beside <- c(outer(heavy, c(-0.4, -1e-3, 1e-3, 0.4), `+`))
-  beside <- beside[beside > bounds[1] & beside < bounds[2]]
-  length(beside) > 0 && all(values(beside) %in% zero)
+  if (sum(at_whole > zero, na.rm = TRUE) < 2) {
+    return(FALSE)
+  }
+  heavy <- x[order(at_whole, decreasing = TRUE)[1:2]]
+  beside <- c(heavy + 0.4, heavy - 0.4, heavy + 3e-7 * (1 + abs(heavy)), heavy - 3e-7 * (1 + abs(heavy)))
+  all(values(beside[beside > bounds[1] & beside < bounds[2]]) %in% zero)
 }
 
 # Steps that lie 2% above the density at every point looked at, split until they waste under 10%.

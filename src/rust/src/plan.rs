@@ -142,6 +142,11 @@ impl Compiler {
                 Box::new(sampler::Linear::new(knots, plan.doubles("levels")?, bulk)?)
             }
             "callback" => Box::new(sampler::ByCallback(self.callback(plan)?)),
+            "counts" => {
+                let sizes = plan.find("sizes").map(|_| plan.doubles("sizes")).transpose()?;
+                self.bytes += 32 * plan.doubles("rates")?.len();
+                Box::new(sampler::Counts::new(sizes, plan.doubles("rates")?, self.callback(plan)?)?)
+            }
             "cycle" => Box::new(sampler::Cycle::new(self.parts(plan, bulk, depth)?)?),
             "mixture" => Box::new(sampler::Mixture::new(
                 self.parts(plan, bulk, depth)?,

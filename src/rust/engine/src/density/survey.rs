@@ -196,7 +196,7 @@ impl Surveyor<'_, '_> {
     }
 
     fn find_mass(&mut self, breaks: &[f64]) -> Result<Outline> {
-        let mut x = self.grid(&standard_ladder(), 2048);
+        let mut x = self.grid(&standard_ladder(), 8000);
         let per_decade = (64 / breaks.len().max(1)).clamp(1, 16) as u32;
         let distances = ladder(-15, 15, per_decade);
         for &at in breaks {

@@ -56,7 +56,7 @@ fn grid(request: &Request) -> Vec<f64> {
     let [lower, upper] = request.bounds;
     let mut x = request.points.to_vec();
     if request.domain != Domain::Listed {
-        x.extend(around(0.0, &standard_ladder()).chain(evenly(lower, upper, 2048)));
+        x.extend(around(0.0, &standard_ladder()).chain(evenly(lower, upper, 10_000)));
         let distances = ladder(-30, 6, 2);
         for end in [lower, 0.0, upper] {
             x.extend(

@@ -1,6 +1,6 @@
 //! Samplers that ask the host for some or all of their values.
 
-use super::{Context, Sampler};
+use super::{ask_host, Context, Sampler};
 use crate::host::Callback;
 use crate::Result;
 
@@ -48,23 +48,14 @@ impl<T: Sampler> Sampler for WithEnds<T> {
         if !any {
             return Ok(());
         }
-        let mut places = Vec::new();
-        for (i, (&u, x)) in u.iter().zip(&mut *out).enumerate() {
+        for (&u, x) in u.iter().zip(&mut *out) {
             if u == 0.0 || u == 1.0 {
                 *x = self.support[usize::from(u == 1.0)];
             } else if missed(u, *x) {
-                places.push(i);
+                *x = f64::NAN;
             }
         }
-        if !places.is_empty() {
-            let asked: Vec<f64> = places.iter().map(|&i| u[i]).collect();
-            let mut answers = vec![0.0; asked.len()];
-            context.host.call(self.fallback, &[&asked, &[0.0]], &mut answers)?;
-            for (i, x) in places.into_iter().zip(answers) {
-                out[i] = x;
-            }
-        }
-        Ok(())
+        ask_host(context, self.fallback, out, |i| [u[i]])
     }
 
     fn calls_back(&self) -> bool {

@@ -6,6 +6,7 @@
 mod callback;
 mod closed;
 mod combined;
+mod counts;
 mod discrete;
 mod linear;
 mod mixture;
@@ -17,6 +18,7 @@ mod polynomial;
 pub use callback::{ByCallback, WithEnds};
 pub use closed::{ClosedForm, Family};
 pub use combined::{Term, Transform, WeightedSum};
+pub use counts::Counts;
 pub use discrete::Discrete;
 pub use linear::Linear;
 pub use mixture::{Cycle, Mixture};
@@ -24,7 +26,7 @@ pub use multinomial::Multinomial;
 pub use multinormal::Multinormal;
 pub use polynomial::{Polynomials, Row};
 
-use crate::host::Host;
+use crate::host::{Callback, Host};
 use crate::simd::Path;
 use crate::{Error, Result};
 
@@ -64,6 +66,24 @@ pub trait Sampler: Send + Sync {
     fn as_closed_form(&self) -> Option<&ClosedForm> {
         None
     }
+}
+
+/// Has the host replace each NaN in `out`, given the `arguments` for its place.
+fn ask_host<const N: usize>(
+    context: &mut Context,
+    callback: Callback,
+    out: &mut [f64],
+    arguments: impl Fn(usize) -> [f64; N],
+) -> Result<()> {
+    let places: Vec<usize> = (0..out.len()).filter(|&i| out[i].is_nan()).collect();
+    if !places.is_empty() {
+        let columns: [Vec<f64>; N] =
+            std::array::from_fn(|k| places.iter().map(|&i| arguments(i)[k]).collect());
+        let mut answers = vec![0.0; places.len()];
+        context.host.call(callback, &columns.each_ref().map(Vec::as_slice), &mut answers)?;
+        places.into_iter().zip(answers).for_each(|(i, x)| out[i] = x);
+    }
+    Ok(())
 }
 
 /// Refuses a result in which infinite terms cancelled.

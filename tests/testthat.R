@@ -1,0 +1,4 @@
+library(testthat)
+library(variates)
+
+test_check("variates")

@@ -1,0 +1,103 @@
+test_that("a sum takes its parts' uniforms in order, and knows its moments", {
+  dist <- law_sum(list(law("exp", 2), law("pois", 3)), coef = c(-1, 0.5), times = c(2, 1))
+  u <- matrix(uniforms(3000), ncol = 3, byrow = TRUE)
+  expect_equal(rlaw(1000, dist, seed = 1), -qexp(u[, 1], 2) - qexp(u[, 2], 2) + qpois(u[, 3], 3) / 2)
+  expect_equal(summary(dist)[c("mean", "variance")], list(mean = 0.5, variance = 1.25))
+  expect_type(rlaw(3, law_sum(law("bernoulli", 0.5), times = 9)), "integer")
+  expect_equal(rlaw(1, law_sum(law("unif"), times = 1e6), seed = 1), sum(uniforms(1e6)))
+  expect_refusal(rlaw(dist = law_sum(law("norm"), times = 2), u = 0:1), "undefined")
+  expect_refusal(law_sum(law("exp"), times = 1.5), "`times`")
+  expect_refusal(law_sum(list(law("exp")), coef = 1:2), "`coef`")
+})
+
+test_that("a sum that equals a family answers as that family", {
+  expect_equal(plaw(1, law_sum(list(law("norm"), law("norm", 3)), c(0.4, -0.6))), pnorm(1, -1.8, sqrt(0.52)))
+  expect_equal(qlaw(0.3, law_sum(list(law("exp", 2), law("gamma", 3)), c(2, 1), c(2, 1))), qgamma(0.3, 5))
+  expect_equal(dlaw(4, law_sum(law("pois", 2), times = 3)), dpois(4, 6))
+  expect_refusal(plaw(1, law_sum(list(law("exp", 1), law("exp", 2)))), "no known cdf")
+  expect_refusal(plaw(1, law_sum(law("exp"), -1)), "no known cdf")
+})
+
+test_that("a transform passes its laws by name or place, with any constants", {
+  u <- matrix(uniforms(200), ncol = 2, byrow = TRUE)
+  by_name <- law_transform(function(a, b, k) a - k * b, b = law("exp"), a = law("unif"), k = 2)
+  expect_equal(rlaw(100, by_name, seed = 1), u[, 2] - 2 * qexp(u[, 1]))
+  expect_equal(rlaw(100, law_transform(max, law("unif"), law("unif")), seed = 1), pmax(u[, 1], u[, 2]))
+  expect_identical(rlaw(2, law_transform(nchar, law_discrete(c(abc = 1)))), c(3, 3))
+  expect_refusal(law_transform(function(a, b) a + b, a = law("exp")), "`b`")
+  expect_refusal(law_transform(function(a) a, z = law("exp")), "`z`")
+  expect_refusal(rlaw(99, law_transform(sqrt, law("norm")), seed = 1), "NaN")
+})
+
+test_that("a transform that is not increasing gives right draws and no wrong quantiles", {
+  z <- rinvt(50, "norm", seed = 1)
+  for (f in list(function(x) -x, function(x) x^2)) {
+    dist <- law_transform(f, law("norm"))
+    expect_identical(rlaw(50, dist, seed = 1), f(z))
+    expect_refusal(qlaw(0.5, dist), "no known quantile")
+    expect_refusal(rinvt(1, dist), "rlaw")
+  }
+  expect_equal(summary(dist)[c("mean", "variance")], list(mean = 1, variance = 2))
+})
+
+# The draws at z = each unit vector are the rows of the factor's transpose.
+covariance_of <- function(sigma) {
+  crossprod(rlaw(dist = law_mvnorm(sigma = sigma), u = pnorm(diag(nrow(sigma)))))
+}
+
+test_that("a multivariate normal has its covariance, singular or badly scaled", {
+  kernel <- exp(-outer(1:100, 1:100, "-")^2 / 200)
+  for (sigma in list(matrix(c(2, 1, 1, 3), 2), matrix(1, 2, 2), kernel, diag(c(1, 0)), matrix(4))) {
+    expect_lte(max(abs(covariance_of(sigma) - sigma)), 1e-11)
+  }
+  scaled <- matrix(c(1e-20, 0.5, 0.5, 1e20), 2)
+  expect_close(c(covariance_of(scaled)), c(scaled), 1e-12)
+  twins <- rlaw(100, law_mvnorm(c(0, 0), matrix(1, 2, 2)), seed = 1)
+  expect_identical(twins[, 1], twins[, 2])
+  x <- rlaw(3, law_mvnorm(c(a = 1, b = 2)), seed = 1)
+  expect_equal(x, matrix(rinvt(6, "norm", 1:2, seed = 1), 3, byrow = TRUE, dimnames = list(NULL, c("a", "b"))))
+  expect_equal(dlaw(x, law_mvnorm(1:2, diag(c(1, 4)))), dnorm(x[, 1], 1) * dnorm(x[, 2], 2, 2))
+})
+
+test_that("the factor is stable where eigenvectors are not", {
+  sigma <- 0.5 + diag(0.5, 10)
+  moved <- replace(sigma, cbind(1:2, 2:1), 0.5 + 1e-15)
+  draws <- lapply(list(sigma, moved), function(sigma) rlaw(100, law_mvnorm(sigma = sigma), seed = 1))
+  expect_lte(max(abs(draws[[1]] - draws[[2]])), 1e-10)
+})
+
+test_that("what is not a covariance is refused", {
+  expect_refusal(law_mvnorm(1:3, matrix(c(1, 1, 0, 1, 1, 1, 0, 1, 1), 3)), "not positive semi-definite")
+  expect_refusal(law_mvnorm(1:2, matrix(c(0, 1, 1, 1), 2)), "not positive semi-definite")
+  expect_refusal(law_mvnorm(1:2, matrix(c(1, 0.5, 0.4, 1), 2)), "not symmetric")
+  expect_refusal(law_mvnorm(1:2, diag(3)), "2 by 2")
+  expect_refusal(law_mvnorm(1:2, diag(c(1, NA))), "`sigma`")
+  expect_refusal(law_mvnorm(1:2, diag(c(1, -1))), "variances")
+})
+
+test_that("a multinomial inverts one binomial after another", {
+  for (size in c(0, 10, 700, 1e6, 1e12)) {
+    prob <- c(a = 0.2, b = 0, c = 0.7, d = 0.1)
+    u <- matrix(uniforms(600), ncol = 3, byrow = TRUE)
+    first <- qbinom(u[, 1], size, 0.2)
+    third <- size - first - qbinom(1 - u[, 3], size - first, 1 / 8)
+    x <- rlaw(200, law_multinom(size, prob), seed = 1)
+    expect_identical(x + 0, cbind(a = first, b = 0, c = third, d = size - first - third))
+    expect_type(x, if (size > 1e9) "double" else "integer")
+  }
+  dist <- law_multinom(4, 1:3)
+  expect_equal(dlaw(rbind(c(1, 1, 2), c(1, 1, 1)), dist), c(dmultinom(c(1, 1, 2), prob = 1:3), 0))
+  expect_identical(rlaw(dist = dist, u = rbind(c(0, 0), c(1, 1))), rbind(c(0L, 0L, 4L), c(4L, 0L, 0L)))
+})
+
+test_that("sizes and nesting have limits, and are refused at once", {
+  nest <- function(depth) Reduce(function(dist, i) law_sum(dist), seq_len(depth), law("unif"))
+  expect_identical(rlaw(2, nest(31), seed = 1), uniforms(2))
+  expect_refusal(nest(32), "32 deep")
+  expect_refusal(law_sum(law("unif"), times = 1e6 + 1), "at most 1e6 uniforms")
+  expect_refusal(rmix(1, rep(list(law("unif")), 1e5 + 1)), "at most 100000")
+  expect_refusal(law_sum(rep(list(law_sum(rep(list(law("unif")), 400))), 400)), "at most 100000")
+  expect_refusal(law_mvnorm(numeric(2001)), "2000")
+  expect_refusal(law_continuous(pdf = dnorm, breaks = 1:10001), "10000")
+  expect_refusal(law("signrank", 5000), "at most 1000")
+})

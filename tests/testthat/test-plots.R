@@ -1,0 +1,70 @@
+layer_named <- function(picture, pattern) {
+  Find(function(layer) isTRUE(grepl(pattern, layer$label)), picture$layers)$data
+}
+
+picture_of <- function(dist, sample = NULL, which = "density") variates:::law_picture(dist, sample, which, NULL)
+
+test_that("every picture of every law is drawn, in both systems, without touching R's generator", {
+  withr::local_pdf(NULL)
+  withr::local_seed(1)
+  before <- .Random.seed
+  laws <- laws_of_each_kind()
+  more <- list(law("cauchy"), law("pois", 1e9), law("norm", 1, 0), law_discrete(1, 3), law("geom", 1e-20))
+  for (dist in c(laws[!grepl("recycled", names(laws))], more)) {
+    sample <- rlaw(300, dist, seed = 1)
+    for (which in if (is.matrix(sample)) "density" else c("density", "cdf", "quantile", "qq")) {
+      expect_silent(plot(dist, sample, which))
+    }
+    expect_silent(plot(dist, main = "A title", xlab = "a label"))
+  }
+  expect_identical(.Random.seed, before)
+  skip_if_not_installed("ggplot2")
+  for (dist in laws[c("table", "labels", "mixture", "mvnorm")]) {
+    expect_silent(print(ggplot2::autoplot(dist, rlaw(300, dist, seed = 1))))
+  }
+  expect_silent(print(ggplot2::autoplot(laws$counts, u = 0.4)))
+})
+
+test_that("the curve is the density, and the bars are on its scale", {
+  x <- rinvt(5000, "cauchy", seed = 1)
+  picture <- picture_of(law("cauchy"), x)
+  curve <- layer_named(picture, "^law")
+  bars <- layer_named(picture, "^sample")
+  expect_equal(curve$y, dcauchy(curve$x))
+  expect_equal(sum((bars$x2 - bars$x) * bars$y2), mean(x >= min(bars$x) & x <= max(bars$x2)))
+  expect_lt(diff(picture$xlim), 30)
+  expect_lt(picture_of(law("beta", 0.5, 0.5))$ylim[2], 10)
+  spikes <- layer_named(picture_of(law("pois", 3)), "^law")
+  expect_equal(spikes$y, dpois(spikes$x, 3))
+})
+
+test_that("plot_inversion() traces each u to its x", {
+  withr::local_pdf(NULL)
+  expect_equal(plot_inversion(law("exp"), c(0.2, 0.9999)), data.frame(u = c(0.2, 0.9999), x = qexp(c(0.2, 0.9999))))
+  expect_identical(plot_inversion(law_discrete(c(a = 1, b = 1)), 0.7)$x, "b")
+  arrows <- layer_named(variates:::inversion_picture(law("pois", 3), c(0.1, 0.9), NULL), "^from u")
+  expect_equal(arrows[c("y", "x2")], data.frame(y = c(0.1, 0.9), x2 = qpois(c(0.1, 0.9), 3)))
+  expect_refusal(plot_inversion(law("exp"), 2), "`u`")
+  expect_refusal(plot(law("exp"), which = "qq"), "`sample`")
+  expect_refusal(plot(law("exp"), which = "pdf"), "`which`")
+})
+
+test_that("accepted trials lie under the target, and components stack to the sample", {
+  withr::local_pdf(NULL)
+  run <- rar(500, dnorm, law("cauchy"), details = TRUE, seed = 1)
+  picture <- variates:::rejection_picture(run, NULL)
+  expect_true(with(layer_named(picture, "accepted"), all(y < dnorm(x))))
+  expect_true(with(layer_named(picture, "rejected"), all(y >= dnorm(x) & y <= run$c * dcauchy(x))))
+  mixed <- rmix(500, list(a = law("unif"), b = law("unif", 0, 2)), details = TRUE, seed = 1)
+  top <- layer_named(variates:::composition_picture(mixed, NULL), "^b$")
+  expect_equal(sum((top$x2 - top$x) * top$y2), 1)
+  runs <- list(
+    run, mixed, rar(50, dpois, law("geom", 0.25), lambda = 3, details = TRUE, seed = 1),
+    rar(50, function(x) 900 - x^2, log = TRUE, details = TRUE, seed = 1),
+    rar(50, law("exp", 2), law("exp"), details = TRUE, seed = 1),
+    rmix(99, lapply(1:7, function(mean) law("pois", mean)), details = TRUE, seed = 1)
+  )
+  for (run in runs) expect_silent(plot(run))
+  skip_if_not_installed("ggplot2")
+  for (run in runs) expect_silent(print(ggplot2::autoplot(run)))
+})

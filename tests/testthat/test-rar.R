@@ -1,0 +1,151 @@
+cubic <- function(x) 3 * x^2
+
+test_that("the draws and R's state are those of the textbook loop", {
+  withr::defer(RNGkind("default"))
+  for (kind in c("Mersenne-Twister", "L'Ecuyer-CMRG", "Knuth-TAOCP-2002")) {
+    RNGkind(kind)
+    for (n in c(1, 100, 12000)) {
+      set.seed(n)
+      ours <- list(rar(n, cubic, law("unif"), 3), .Random.seed)
+      set.seed(n)
+      expect_identical(ours, list(reject_by_hand(n, cubic, identity, dunif, 3), .Random.seed))
+    }
+  }
+})
+
+test_that("a seed, a pool and logarithms give the loop's draws too", {
+  u <- uniforms(4000)
+  want <- reject_by_hand(1000, dnorm, qcauchy, dcauchy, 1.6, dispenser(u))
+  cauchy <- law("cauchy")
+  expect_close(rar(1000, dnorm, cauchy, 1.6, seed = 1), want, floor = 1)
+  expect_close(rar(1000, dnorm, cauchy, 1.6, u = u), want, floor = 1)
+  expect_close(rar(1000, law("norm"), cauchy, 1.6, u = matrix(u, ncol = 2, byrow = TRUE)), want, floor = 1)
+  log_f <- function(x, shift) dnorm(x, log = TRUE) + shift
+  expect_close(rar(1000, log_f, cauchy, 2000 + log(1.6), shift = 2000, log = TRUE, seed = 1), want, floor = 1)
+  expect_refusal(rar(1000, dnorm, cauchy, 1.6, u = u[1:100]), "`u` ran out")
+  counts <- reject_by_hand(200, function(k) dpois(k, 3), function(u) qgeom(u, 0.25), function(k) dgeom(k, 0.25), 3, dispenser(u))
+  expect_identical(rar(200, dpois, law("geom", 0.25), 3, lambda = 3, seed = 1), as.integer(counts))
+})
+
+test_that("the density is called in batches, and only within its bounds", {
+  calls <- 0
+  f <- function(x) {
+    calls <<- calls + 1
+    stopifnot(x >= 1)
+    dnorm(x)
+  }
+  expect_gte(min(rar(1e5, f, law("cauchy"), lower = 1, seed = 1)), 1)
+  expect_lt(calls, 300)
+})
+
+test_that("details describe the run", {
+  run <- rar(5000, cubic, law("unif"), 3, details = TRUE, seed = 1)
+  u <- matrix(uniforms(2 * run$trials), 2)
+  accepted <- u[2, ] < u[1, ]^2
+  expect_identical(run$x, rar(5000, cubic, law("unif"), 3, seed = 1))
+  expect_identical(run$trials_per_draw, diff(c(0L, which(accepted))))
+  expect_identical(run$trace, data.frame(y = u[1, ], u = u[2, ], accepted = accepted)[1:10000, ])
+  expect_identical(c(run$c, run$acceptance), c(3, 5000 / run$trials))
+  expect_output(print(run), "5,000 draws")
+})
+
+test_that("the least bound is found, wherever it lies", {
+  cases <- list(
+    list(function(x) dnorm(x, 2.5, 0.02), law("unif", 0, 5), 5 * dnorm(0, 0, 0.02)),
+    list(function(x) dnorm(x, 1.2345, 1e-4) + dnorm(x, 3), law("unif", 0, 5), 5 * dnorm(0, 0, 1e-4)),
+    list(cubic, law("unif"), 3),
+    list(function(x) 100 * cubic(x), law("unif"), 300),
+    list(function(x) dcauchy(x, 0, 2), law("cauchy"), 2),
+    list(function(x) dexp(x, 2), law("exp"), 2),
+    list(function(x) dunif(x, 0.3, 0.4), law("norm"), 10 / dnorm(0.4)),
+    list(sin, law("triangular", 0, pi), pi^2 / 4),
+    list(law("beta", 0.7, 0.7), law("beta", 0.5, 0.5), dbeta(0.5, 0.7, 0.7) / dbeta(0.5, 0.5, 0.5)),
+    list(law("binom", 10, 0.3), law("discrete_uniform", 0, 10), 11 * dbinom(3, 10, 0.3)),
+    list(function(k) dpois(k, 3), law("geom", 0.25), max(dpois(0:50, 3) / dgeom(0:50, 0.25))),
+    list(law_discrete(c(b = 3, a = 1)), law_discrete(c(a = 1, b = 1, c = 1)), 2.25)
+  )
+  for (case in cases) {
+    found <- rar(10, case[[1]], case[[2]], details = TRUE, seed = 1)$c
+    expect_gte(found, case[[3]])
+    expect_lte(found, 1.01 * case[[3]])
+  }
+})
+
+# A spike that the search does not see, but that the 100th trial of seed 1 lands on.
+hidden_spike <- function() {
+  at <- uniforms(200)[199]
+  function(x) 1 + 4 * (abs(x - at) < 1e-9)
+}
+
+test_that("a bound that fails in a trial starts the run again, or stops it", {
+  f <- hidden_spike()
+  run <- rar(500, f, law("unif"), details = TRUE, seed = 1)
+  expect_gte(run$c, 5)
+  expect_identical(run$x, rar(500, f, law("unif"), details = TRUE, seed = 1, max_trials = 1e6)$x)
+  expect_identical(run$x, reject_by_hand(500, f, identity, dunif, run$c, dispenser(uniforms(2e4))))
+  expect_refusal(rar(500, f, law("unif"), 1.5, seed = 1), "too low.*`c` = 5 would do")
+})
+
+test_that("a bound that is too low is refused, even for one draw", {
+  f <- function(x) dbeta(x, 2, 6)
+  expect_refusal(rar(1, f, law("unif"), c = 1), "y = 0.1666.*`c` = 2.813143 would do")
+  expect_refusal(rar(1, f, law("unif"), c = 2.8131), "too low")
+  expect_length(rar(1e4, f, law("unif"), c = 2.813143, seed = 1), 1e4)
+  expect_refusal(rar(1, function(x) dnorm(x, 2.5, 0.002), law("unif", 0, 5), 10), "too low")
+})
+
+test_that("a pair with no finite bound is refused, with the place", {
+  expect_refusal(rar(1, dexp, law("gamma", 2)), "towards y = 0\\.")
+  expect_refusal(rar(1, dexp, law("gamma", 2), c = 100), "towards y = 0\\.")
+  expect_refusal(rar(1, dcauchy, law("norm")), "towards y = -?Inf")
+  expect_refusal(rar(1, law("cauchy"), law("t", 1.2)), "towards y = -?Inf")
+  expect_refusal(rar(1, function(x) dnorm(x, 0, 1.01), law("norm")), "towards y = -?Inf")
+  expect_refusal(rar(1, function(x) dgamma(x, 2), law("exp")), "towards y = Inf")
+  expect_refusal(rar(1, function(x) dbeta(x, 2, 0.9), law("unif")), "towards y = 1\\.")
+  expect_refusal(rar(1, function(x) abs(x - 0.3)^-0.5, law("unif")), "towards y = 0.3\\.")
+  expect_refusal(rar(1, function(k) dgeom(k, 0.25), law("pois", 3)), "towards y = Inf")
+})
+
+test_that("a proposal that misses part of the support is refused", {
+  expect_refusal(rar(1, law("norm"), law("exp")), "misses.*y = -")
+  expect_refusal(rar(1, dnorm, law("exp"), lower = -1), "misses")
+  expect_refusal(rar(1, law("unif", 0, 3), law_mixture(list(law("unif"), law("unif", 2, 3)))), "misses.*y = 1")
+  expect_refusal(rar(1, law("binom", 10, 0.3), law("discrete_uniform", 1, 10)), "misses.*y = 0")
+  expect_refusal(rar(1, function(k) 1, law_discrete(c(1, 0, 1))), "misses.*y = 2")
+  expect_refusal(rar(1, law_discrete(c(z = 1)), law_discrete(c(a = 1))), "misses.*y = z")
+  expect_refusal(rar(1, law("pois", 3), law("exp")), "one kind")
+})
+
+test_that("hopeless runs and bad targets are refused", {
+  expect_refusal(rar(10, dunif, law("unif"), c = 1e12), "rate.*1e-12.*`max_trials`")
+  expect_refusal(rar(1e6, function(x) dnorm(x, 0.5, 1e-7), law("unif"), seed = 1), "`max_trials`.*rate")
+  expect_refusal(rar(100, cubic, law("unif"), 3, max_trials = 120, seed = 1), "`max_trials` = 120")
+  expect_refusal(rar(9, function(x) x - 0.5, law("unif"), 1), "negative")
+  expect_refusal(rar(99, function(x) ifelse(x > 0.5, NaN, 1), law("unif"), 1, seed = 1), "NaN")
+  expect_refusal(rar(1, function(x) ifelse(x > 0.9999, NaN, 1), law("unif"), 1, seed = 1), "NaN")
+  expect_refusal(rar(9, function(x) 0 * x, law("unif")), "zero")
+  expect_refusal(rar(9, cubic, c = 3), "without `proposal`")
+  expect_refusal(rar(9, cubic, dunif, 3), "`proposal` must be a law")
+  expect_refusal(rar(9, cubic, law("unif"), -1), "`c`")
+  expect_refusal(rar(9, cubic, law_continuous(quantile = identity), 3), "known density")
+})
+
+test_that("a built envelope accepts at least 80% and gives the right law", {
+  for (case in densities) {
+    run <- rar(4000, case$pdf, lower = case$lower, upper = case$upper, details = TRUE, seed = 2)
+    expect_gte(run$acceptance, 0.8)
+    expect_gt(check_sample(run$x, law_continuous(cdf = case$cdf, lower = case$lower, upper = case$upper))$p.value, 1e-4)
+  }
+  expect_gt(check_sample(rar(4000, function(x) -1000 - x^2 / 2, log = TRUE, seed = 1), law("norm"))$p.value, 0.001)
+  expect_gt(check_sample(rar(4000, dpois, lambda = 3, seed = 1), law("pois", 3))$p.value, 0.001)
+  expect_gt(check_sample(rar(4000, law("t", 2), seed = 1), law("t", 2))$p.value, 0.001)
+})
+
+test_that("a long run shows a progress bar, and a short one does not", {
+  shown <- function(delay) {
+    withr::local_options(variates.progress = delay)
+    capture.output(x <- rar(1e5, cubic, law("unif"), 3, seed = 1), type = "message")
+  }
+  expect_match(shown(0), "=.*%", all = FALSE)
+  expect_length(shown(Inf), 0)
+})

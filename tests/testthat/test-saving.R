@@ -1,0 +1,95 @@
+# The fixtures are frozen: fixtures/README.md says why.
+
+pinned <- dget(test_path("fixtures", "pinned-draws.txt"))
+
+test_that("a seed's uniforms are those of the documented layout", {
+  # Worked out from the description in ?variates, by a separate program.
+  expect_identical(uniforms(16386)[c(1, 2, 9, 16385, 16386)] * 2^53, c(3193072951109229, 6175799626481251, 6349528170272135, 3584307572321323, 7228558047490353))
+  expect_identical(uniforms(2, seed = -5, stream = 2^40) * 2^53, c(770838661757473, 7438471033020069))
+})
+
+test_that("each method gives its pinned draws from each source", {
+  laws <- laws_of_each_kind()
+  expect_named(pinned$laws, names(laws))
+  for (name in names(laws)) expect_equal(draws_to_pin(laws[[name]]), pinned$laws[[name]], tolerance = 1e-9)
+  expect_equal(methods_to_pin(), pinned$methods, tolerance = 1e-12)
+})
+
+test_that("laws saved in format 1 open whole in a new process", {
+  file <- normalizePath(test_path("fixtures", "format-1.rds"))
+  opened <- in_new_process(bquote({
+    laws <- readRDS(.(file))
+    list(
+      draws = lapply(laws, .(str2lang(deparse1(draws_to_pin, "\n")))),
+      means = lapply(laws, function(dist) summary(dist)$mean),
+      densities = vapply(laws[c("table", "pmf", "density", "cdf", "mixture")], dlaw, 0, x = 1)
+    )
+  }))
+  expect_equal(opened$draws, pinned$laws, tolerance = 1e-9)
+  expect_equal(opened$means, lapply(laws_of_each_kind(), function(dist) summary(dist)$mean))
+  expect_equal(unname(opened$densities), c(dgamma(1, 2.5), 0.25, dgamma(1, 0.5), 3, 0.12), tolerance = 1e-4)
+})
+
+test_that("a law gives the same draws however it was saved", {
+  for (dist in laws_of_each_kind()) {
+    want <- rlaw(20, dist, seed = 1)
+    expect_identical(rlaw(20, unserialize(serialize(dist, NULL, version = 2)), seed = 1), want)
+    expect_equal(rlaw(20, unserialize(serialize(dist, NULL, ascii = TRUE)), seed = 1), want, tolerance = 1e-14)
+  }
+})
+
+test_that("a law keeps the values that its function's variables had", {
+  laws <- list()
+  for (power in 1:2) laws[[power]] <- law_continuous(quantile = function(u) u^power)
+  expect_identical(vapply(laws, qlaw, 0, p = 0.5), c(0.5, 0.25))
+})
+
+# The paths to all the vectors in a nested list.
+leaves <- function(x, path = integer()) {
+  if (!is.list(x)) {
+    return(if (is.atomic(x) && length(x) > 0) list(path))
+  }
+  unlist(lapply(seq_along(x), function(i) leaves(x[[i]], c(path, i))), recursive = FALSE)
+}
+
+damages <- list(
+  function(x) x[-1], function(x) NULL, function(x) c(x, x), function(x) "text", function(x) list(x),
+  function(x) if (is.raw(x)) rev(x) else replace(x, 1, NA),
+  function(x) if (is.double(x)) -1e300 * (1 + is.finite(x)) else if (is.raw(x)) !x else 7L
+)
+
+test_that("an edited law is an error, even after it has been drawn from", {
+  for (dist in laws_of_each_kind()) {
+    rlaw(1, dist, seed = 1)
+    outcomes <- character()
+    for (path in leaves(dist)) {
+      for (damage in damages) {
+        edited <- dist
+        edited[[path]] <- damage(unclass(dist[[path]]))
+        outcomes <- c(outcomes, class(tryCatch(rlaw(1, edited, seed = 1), error = identity))[1])
+      }
+    }
+    expect_identical(unique(outcomes), "variates_error")
+    expect_refusal(print(edited), "edited or damaged")
+    expect_refusal(dlaw(1, edited), "edited or damaged")
+  }
+  expect_refusal(rinvt(1, structure(1, class = "variates_law")), "edited or damaged")
+  expect_refusal(rinvt(1, replace(law("exp"), "format", 2L)), "format 2 by a later")
+})
+
+test_that("the engine does not rely on the seal: damage under a fresh one cannot crash it", {
+  outcomes <- character()
+  for (dist in laws_of_each_kind()) {
+    for (path in leaves(dist)) {
+      for (damage in damages) {
+        edited <- dist
+        edited[[path]] <- damage(unclass(dist[[path]]))
+        outcome <- tryCatch(suppressWarnings(NROW(rlaw(40, variates:::seal(edited), seed = 1))), error = conditionMessage)
+        outcomes <- c(outcomes, outcome)
+      }
+    }
+  }
+  expect_gt(length(outcomes), 1000)
+  expect_false(any(grepl("report this", outcomes)))
+  expect_true(all(as.numeric(grep("^[0-9]+$", outcomes, value = TRUE)) %% 40 == 0))
+})
