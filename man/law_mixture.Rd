@@ -1,0 +1,39 @@
+\name{law_mixture}
+\alias{law_mixture}
+\title{A Mixture of Laws}
+\description{
+Makes the law whose cdf is the weighted average of its components' cdfs.
+}
+\usage{
+law_mixture(components, weights = NULL, ..., tol = 1e-10)
+}
+\arguments{
+  \item{components}{A list of univariate laws, each with one value for each parameter.}
+  \item{weights}{One weight for each component. They are normalised, and default to equal.}
+  \item{\dots}{Must be empty. It catches misspelt arguments.}
+  \item{tol}{The largest u-error of its inverse.}
+}
+\value{
+A law: see \link{variates}. Its \code{\link[=summary.variates_law]{summary}()} splits the variance into the
+parts \code{within} and \code{between} components.
+}
+\section{When it applies}{
+The components may be continuous, discrete or both, truncated, or mixtures themselves. If one has no
+cdf, the mixture can be drawn from only by \code{\link{rlaw}()}.
+}
+\section{Method}{
+\code{\link{rlaw}()} draws by composition, as \code{\link{rmix}()} does. \code{\link{rinvt}()} uses a
+table of the mixture's own inverse, which is monotone and takes one uniform a draw. With more than
+64 laws inside, that table is built when it is first needed, which takes about a millisecond a
+component.
+
+At an atom, \code{\link{dlaw}()} gives its probability, and elsewhere the density.
+}
+\seealso{
+\code{vignette("transformations-and-mixtures")}.
+}
+\examples{
+rain <- law_mixture(list(law_discrete(1, values = 0), law("gamma", 2)), c(0.3, 0.7))
+summary(rain)
+qlaw(c(0.2, 0.5), rain)
+}
