@@ -29,6 +29,8 @@ show_value <- function(x) {
 
 # A one-column data frame or matrix as the vector it holds.
 as_column <- function(x, name) {
+  if (missing(x)) abort("`", name, "` is missing.")
+  if (is.function(x) || is.environment(x)) abort("`", name, "` must be a vector, but it is ", show_value(x), ".")
   if (is.data.frame(x) && length(x) == 1) x <- x[[1]]
   if (is.data.frame(x) || sum(dim(x) > 1) > 1) {
     abort(

@@ -1,6 +1,7 @@
 # Laws from other objects that describe a distribution.
 
 as_law <- function(x, ...) {
+  if (missing(x)) abort("`x` is missing. Give the object to convert.")
   refuse_extra(list(...), "as_law() takes only `x`")
   UseMethod("as_law")
 }

@@ -18,6 +18,8 @@ plaw <- function(q, dist, lower.tail = TRUE, log.p = FALSE, ...) {
   lower_tail <- as_tail(lower.tail, names(sys.call()))
   log_p <- as_flag(log.p, "log.p")
   q <- if (is.null(dist[["labels"]])) as_points(q, "q", dist) else label_positions(dist, q)
+  # Base R's counts allow for a q that rounding has left just short of a whole number.
+  if (isTRUE(dist[["whole"]])) q <- q + 1e-7
   elementwise(q, dist, function(q) ask(dist, "cdf", q, lower_tail, log_p))
 }
 
@@ -46,6 +48,7 @@ as_tail <- function(lower_tail, given) {
 
 # Numbers with their names and dimensions.
 as_points <- function(x, name, dist = NULL) {
+  if (missing(x)) abort("`", name, "` is missing.")
   if (is.data.frame(x)) x <- as_column(x, name)
   if (!is.null(dist[["like"]]) && is_timelike(x)) x <- as.double(x)
   if (!is.numeric(x) && !is.logical(x)) {

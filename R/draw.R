@@ -13,8 +13,19 @@ drawing_function <- function(inverse) {
       }
     }
     source <- if (!(plain && missing(seed) && missing(stream))) uniform_source(u, seed, stream, antithetic)
-    draw_any(n, dist, list(...), inverse, source)
+    arguments <- list(...)
+    if (may_be_mismatched(dist, arguments)) {
+      foreign <- function(name, value, unnamed) !names_a_law(value) && !is.function(value)
+      matched <- rematch(list(n = n, dist = dist), arguments, typed_names(sys.call(), parent.frame()), foreign)
+      return(draw_any(matched$own$n, matched$own$dist, matched$extra, inverse, source))
+    }
+    draw_any(n, dist, arguments, inverse, source)
   }
+}
+
+# Looking at the call takes time, so the usual calls are let through first.
+may_be_mismatched <- function(dist, arguments) {
+  if (is.character(dist)) length(arguments) > 0L && (is.null(names(arguments)) || !all(nzchar(names(arguments)))) else !is_law(dist)
 }
 
 rinvt <- drawing_function(inverse = TRUE)
@@ -36,19 +47,10 @@ draw_any <- function(n, dist, arguments, inverse, source) {
   if (is.null(dist)) {
     return(draw(continuous_from(arguments), inverse, n, source))
   }
-  if (takes_n(dist, arguments)) {
-    # R gave the family's own `n =` to our first argument, and moved the others along.
-    return(draw_family(dist, arguments[[1]], c(arguments[-1], list(n = n)), source))
-  }
   refuse_dist(dist)
 }
 
 names_a_law <- function(x) is_law(x) || (is.character(x) && length(x) == 1)
-
-takes_n <- function(count, arguments) {
-  is.numeric(count) && length(arguments) > 0 && is.character(arguments[[1]]) &&
-    "n" %in% names(find_family(arguments[[1]])$defaults)
-}
 
 refuse_dist <- function(dist) {
   if (is.function(dist)) {
@@ -78,28 +80,22 @@ continuous_from <- function(arguments) {
 rdiscrete_inv <- function(n, prob, values = NULL, ..., u = NULL, seed = NULL, stream = 0,
                           antithetic = FALSE) {
   source <- uniform_source(u, seed, stream, antithetic)
-  n <- if (!missing(n)) n
-  prob <- if (!missing(prob)) prob
-  arguments <- list(...)
-  if (is.numeric(prob) && names_with_prob(values)) {
-    # R gave the `prob =` of a family or pmf to our second argument, and moved that along.
-    return(draw_discrete(n, values, NULL, c(arguments, list(prob = prob)), source))
+  own <- list(n = if (!missing(n)) n, prob = if (!missing(prob)) prob, values = values)
+  typed <- typed_names(sys.call(), parent.frame())
+  matched <- rematch(own, list(...), typed, is_pmf_parameter(list(...)))
+  own <- matched$own
+  is_count <- is.null(own$n) || (is.numeric(own$n) && length(own$n) == 1)
+  if (!any(is.null(u), is_count, c("n", "prob") %in% typed)) {
+    # With `u`, the count can be left out, and then the weights come first.
+    own <- list(prob = own$n, values = own$prob %||% own$values)
   }
-  draw_discrete(n, prob, values, arguments, source)
-}
-
-names_with_prob <- function(x) {
-  is.function(x) ||
-    (is.character(x) && length(x) == 1 && nzchar(x) && "prob" %in% names(family_index[[x]]$defaults))
+  draw_discrete(own[["n"]], own[["prob"]], own[["values"]], matched$extra, source)
 }
 
 draw_discrete <- function(n, prob, values, arguments, source) {
   if (!names_a_law(prob)) {
     n <- draw_count(n, source, 1)
-    given <- if (is.function(prob)) list(pmf = prob) else list(prob = prob)
-    given$values <- values
-    given <- given[!vapply(given, is.null, TRUE)]
-    return(draw_once(do.call(law_discrete, c(given, arguments), quote = TRUE), n, source))
+    return(draw_once(discrete_from(prob, values, arguments), n, source))
   }
   arguments <- c(if (!is.null(values)) list(values), arguments)
   if (is.character(prob)) {

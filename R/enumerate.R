@@ -35,16 +35,14 @@ sparse_steps <- function(from, to) unique(floor(exp(seq(log(from), log(to), by =
 # Some pmfs take time that grows with their argument, as prod(1:k) does, and would never come back
 # from there. So the grid goes out in doublings, and stops past the mass once they keep slowing.
 survey_pmf <- function(f, bounds) {
-  if (diff(bounds) <= 2^16) {
-    x <- bounds[1] + seq(0, diff(bounds))
-    return(list(x = x, y = f(x)))
-  }
   anchors <- unique(c(bounds[is.finite(bounds)], if (bounds[1] < 0 && bounds[2] > 0) 0))
   x <- y <- seconds <- numeric()
   for (reach in 2^(10:53)) {
-    steps <- if (reach == 2^10) 0:reach else sparse_steps(reach / 2, reach)
+    from <- if (reach == 2^10) 0 else reach / 2
+    steps <- if (reach <= 2^16 || diff(bounds) <= 2^20) seq(from, reach) else sparse_steps(from, reach)
     more <- c(outer(c(-steps, steps), anchors, `+`))
     more <- unique(more[more >= bounds[1] & more <= bounds[2] & abs(more) <= 2^53])
+    if (length(more) == 0) break
     started <- proc.time()[[1]]
     values <- f(more)
     seconds <- c(proc.time()[[1]] - started, seconds)
@@ -67,6 +65,10 @@ pmf_terms <- function(name, x, y) {
   beside_mass <- which(undefined & (c(alive[-1], FALSE) | c(FALSE, alive[-length(y)])))
   bad <- c(negative, beside_mass, if (all(undefined)) 1)
   if (length(bad) > 0) refuse_term(name, x[min(bad)], y[min(bad)])
+  # A denominator that overflows gives zeros, and then NaN when the numerator follows it.
+  last <- x[max(which(alive), 1)]
+  soon <- which(undefined & x > last & x < 1.5 * last & last > 100)
+  if (length(soon) > 0 && !any(y[x > last] > 0, na.rm = TRUE)) refuse_term(name, x[soon[1]], y[soon[1]])
   y[undefined | y < 0] <- 0
   y
 }
@@ -97,8 +99,28 @@ pmf_law <- function(bound, bounds, truncating = FALSE) {
         " to ", show_number(bounds[2]), ". Give `lower` and `upper` close around its mass."
       )
     }
+    runs <- with(rle(y > 0), lengths[values])
+    if (length(runs) > 8 || sum(runs == 1) > 1) {
+      x <- dense_range(f, bound$name, bounds, x, y)
+      y <- pmf_terms(bound$name, x, f(x))
+    }
     enumerate_pmf(f, bound, bounds, x, y)
   })
+}
+
+# A pmf with zeros between its values, such as one on the even numbers, can hide from a sparse grid.
+# So every whole number is looked at, out to twice as far as any mass is found.
+dense_range <- function(f, name, bounds, x, y) {
+  repeat {
+    found <- range(x[y > 1e-22 * max(y)])
+    wanted <- narrower(found + c(-1, 1) * diff(found), bounds)
+    if (diff(wanted) > most_terms) too_many_terms(name, found[2])
+    if (all(x[c(1, length(x))] == wanted) && length(x) == diff(wanted) + 1) {
+      return(x)
+    }
+    x <- wanted[1] + seq(0, diff(wanted))
+    y <- pmf_terms(name, x, f(x))
+  }
 }
 
 enumerate_pmf <- function(f, bound, bounds, x, y) {
@@ -108,7 +130,7 @@ enumerate_pmf <- function(f, bound, bounds, x, y) {
   # A faint point may be the foot of a peak between the points of the grid.
   peaks <- y > 0 & y >= c(y[-1], 0) & y >= c(0, y[-length(y)])
   everything <- sum(grid_widths(x)[y > 0]) <= 2^17
-  keep <- if (everything) y > 0 else matters | peaks
+  keep <- if (everything) y > 0 else matters | (peaks & grid_widths(x) > 1)
   points <- fill_in(x, keep) %||% too_many_terms(bound$name, x[matters][which.max(abs(x[matters]))])
   terms <- pmf_terms(bound$name, points, f(points))
   if (max(terms) < 1e-290) {

@@ -109,7 +109,8 @@ continuous_families <- function() {
       closed = TRUE, moments = function(...) list(NaN, NaN)
     ),
     chisq = known_family(c("chi-squared", "chi-square"),
-      df = "positive", ncp = "size", defaults = list(ncp = NA), support = half_line,
+      df = "size", ncp = "size", defaults = list(ncp = NA), support = half_line,
+      check = function(p) require_rule(p, "df", "positive, unless `ncp` is", function(df, ncp = 0) df + ncp > 0),
       moments = function(df, ncp = 0) list(df + ncp, 2 * df + 4 * ncp)
     ),
     exp = known_family("exponential",
@@ -220,8 +221,11 @@ discrete_families <- function() {
       }
     ),
     nbinom = family("negative binomial",
-      size = "positive", prob = "chance", mu = "size", defaults = list(prob = NA, mu = NA),
-      check = only_one_of("prob", "mu", 1),
+      size = "freedom", prob = "chance", mu = "size", defaults = list(prob = NA, mu = NA),
+      check = function(p) {
+        only_one_of("prob", "mu", 1)(p)
+        require_rule(p, "size", "finite, unless `mu` is given", function(size, prob, mu = NULL) size < Inf | !is.null(mu))
+      },
       support = function(size, prob, mu = 1 - prob) degenerate_at(0, mu, c(0, Inf)),
       moments = function(size, prob, mu = size * (1 - prob) / prob) list(mu, mu + mu^2 / size)
     ),

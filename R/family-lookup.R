@@ -77,31 +77,6 @@ refuse_family <- function(name, functions) {
   )
 }
 
-# A family known only by its three functions, which may lack `log`, `lower.tail` and `log.p`.
-foreign_family <- function(name, own) {
-  takes <- function(f, arguments) all(arguments %in% names(formals(f)))
-  precise <- takes(own$p, c("lower.tail", "log.p"))
-  functions <- own
-  if (!takes(own$d, "log")) functions$d <- function(x, ..., log) maybe_log(own$d(x, ...), log)
-  if (!precise) {
-    functions$p <- function(.x, ..., lower.tail, log.p) {
-      stats::punif(own$p(.x, ...), 0, 1, lower.tail, log.p)
-    }
-  }
-  if (!takes(own$q, c("lower.tail", "log.p"))) {
-    functions$q <- function(.x, ..., lower.tail, log.p) {
-      own$q(stats::qunif(.x, 0, 1, lower.tail, log.p), ...)
-    }
-  }
-  formals <- as.list(formals(own$q))[-1]
-  formals <- formals[!names(formals) %in% c("lower.tail", "log.p")]
-  list(
-    name = name, titles = name, own = own, functions = functions, precise = precise,
-    defaults = lapply(formals[names(formals) != "..."], function(default) NA),
-    open_ended = "..." %in% names(formals), check = identity, closed = FALSE
-  )
-}
-
 # Gives unnamed arguments their names, in the family's order. Names must match whole.
 name_parameters <- function(family, arguments) {
   known <- names(family$defaults)
@@ -151,16 +126,12 @@ known_parameter <- function(value, name, range) {
   if (!is.double(value) || !is.null(attributes(value))) value <- as_numbers(value, name)
   if (length(value) == 0L) abort("`", name, "` is empty. Give at least one value.")
   ok <- value >= range$least & value <= range$most
-  if (range$whole) ok <- ok & value == floor(value)
+  if (range$whole) {
+    # As in R, 100 * 0.07 will do for 7.
+    ok <- ok & abs(value - round(value)) <= 1e-7
+    if (isTRUE(all(ok))) value <- round(value)
+  }
   if (anyNA(ok) || !all(ok)) require_all(ok, value, name, range$words)
-  value
-}
-
-# Only the family's own functions know the ranges of its parameters.
-foreign_parameter <- function(value, name) {
-  value <- as_numbers(value, name)
-  if (length(value) == 0) abort("`", name, "` is empty. Give at least one value.")
-  require_all(!is.na(value), value, name, "a number")
   value
 }
 

@@ -24,8 +24,14 @@ untruncated <- function(member, letter, x, lower_tail, log_p) {
       return(log(pmax(untruncated(member, letter, x, lower_tail, FALSE), 0)))
     }
   }
-  arguments <- c(list(x), member$parameters, lower.tail = lower_tail, log.p = log_p)
-  suppressWarnings(do.call(member$family$functions[[letter]], arguments))
+  value <- function(x) {
+    arguments <- c(list(x), member$parameters, lower.tail = lower_tail, log.p = log_p)
+    suppressWarnings(do.call(member$family$functions[[letter]], arguments))
+  }
+  if (letter == "q" || is_known(member)) {
+    return(value(x))
+  }
+  within_support(member, x, value, maybe_log(if (lower_tail) 0:1 else 1:0, log_p), FALSE)
 }
 
 untruncated_density <- function(member, x, log) {
@@ -33,15 +39,13 @@ untruncated_density <- function(member, x, log) {
   if (is.null(d)) {
     abort("The ", member$family$titles[1], " family has no density function in R. Use plaw().")
   }
-  suppressWarnings(do.call(d, c(list(x), member$parameters, log = log)))
+  value <- function(x) suppressWarnings(do.call(d, c(list(x), member$parameters, log = log)))
+  if (is_known(member)) value(x) else within_support(member, x, value, maybe_log(c(0, 0), log), TRUE)
 }
 
 natural_support <- function(member) {
-  if (is.null(member$family$support)) {
-    ends <- lapply(0:1, function(p) {
-      untruncated(member, "q", rep(p, member_length(member)), TRUE, FALSE)
-    })
-    return(Map(function(end, default) replace(end, is.na(end), default), ends, c(-Inf, Inf)))
+  if (!is_known(member)) {
+    return(foreign_support(member))
   }
   do.call(member$family$support, lapply(member$parameters, rep_len, member_length(member)))
 }
@@ -101,11 +105,11 @@ integrate_short <- function(member, a, b, log_scale) {
   sum
 }
 
-# The bounds as (a, b]. A continuous law may have an atom at the start of its support, so a bound
-# there cuts nothing.
+# The bounds as (a, b]. An unknown family may have an atom anywhere.
 open_bounds <- function(member) {
   lower <- member$bounds[[1]]
-  list(if (member$discrete) lower - 1 else lower, member$bounds[[2]])
+  open <- if (member$discrete) lower - 1 else if (is_known(member)) lower else just_below(lower)
+  list(open, member$bounds[[2]])
 }
 
 log_mass_kept <- function(member) {
@@ -206,7 +210,7 @@ member_quantile <- function(member, p, lower_tail = TRUE, log_p = FALSE) {
 
 # The same for uniforms, with the least work when R's q function is right, as it mostly is.
 member_inverse <- function(member, u) {
-  if (member$discrete || !is.null(member$bounds)) {
+  if (member$discrete || !is.null(member$bounds) || !is.null(member$family$own)) {
     return(member_quantile(member, u))
   }
   functions <- member$family$functions

@@ -163,7 +163,8 @@ stepped_plan <- function(dist, n, exact, slack) {
   )
 }
 
-# The mean and variance of `value(U)`, where `value` takes (p, lower_tail).
+# The mean and variance of `value(U)`, where `value` takes (p, lower_tail). Each tail is followed for
+# `octaves` halvings. Of several depths, the first that settles both moments counts.
 moments_by_quadrature <- function(value, support, octaves) {
   at_levels <- function(level) {
     upper <- level < 0
@@ -172,7 +173,10 @@ moments_by_quadrature <- function(value, support, octaves) {
     if (any(upper)) x[upper] <- value(-level[upper], FALSE)
     x
   }
-  found <- .Call(C_moments, list(value = at_levels, support = support, octaves = rep_len(octaves, 2)))
+  for (depth in octaves) {
+    found <- .Call(C_moments, list(value = at_levels, support = support, octaves = c(depth, depth)))
+    if (!any(is.na(found) & !is.nan(found))) break
+  }
   list(mean = found[1], variance = found[2])
 }
 

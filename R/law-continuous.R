@@ -25,10 +25,17 @@ law_continuous <- function(..., pdf = NULL, log_pdf = NULL, cdf = NULL, quantile
 # A recipe holds what law_continuous() was given, so that a truncated law can be made afresh.
 continuous_law <- function(recipe) {
   functions <- recipe$functions
-  by_quantile <- if (!is.null(functions[["quantile"]])) quantile_law(recipe)
-  by_cdf <- if (!is.null(functions[["cdf"]])) cdf_law(recipe)
+  has_density <- !is.null(density_function(recipe))
+  # Far in a tail only the density has digits left.
+  attempt <- function(name, make) {
+    if (!is.null(functions[[name]])) {
+      tryCatch(make(recipe), variates_no_mass = function(e) if (!has_density) stop(e))
+    }
+  }
+  by_quantile <- attempt("quantile", quantile_law)
+  by_cdf <- attempt("cdf", cdf_law)
   dist <- by_cdf
-  if (!is.null(functions[["log_pdf"]] %||% functions[["pdf"]])) {
+  if (has_density) {
     guide <- by_quantile %||% by_cdf
     dist <- density_law(recipe, if (!is.null(guide)) invert(guide, 1:31 / 32))
     if (!is.null(functions[["log_pdf"]]) && !is.null(functions[["pdf"]])) check_logarithm(dist)

@@ -3,27 +3,38 @@
 law_discrete <- function(prob = NULL, values = NULL, ..., pmf = NULL, ratio = NULL, lower = 0,
                          upper = Inf) {
   arguments <- list(...)
-  if (is.numeric(prob) && is.function(pmf %||% ratio) && "prob" %in% names(formals(pmf %||% ratio))) {
-    # As in law_discrete(pmf = dbinom, size = 10, prob = 0.3).
-    arguments$prob <- prob
-    prob <- NULL
-  }
+  arguments$pmf <- pmf
+  arguments$ratio <- ratio
+  if (!missing(lower)) arguments$lower <- lower
+  arguments$upper <- upper
+  typed <- typed_names(sys.call(), parent.frame())
+  matched <- rematch(list(prob = prob, values = values), arguments, typed, is_pmf_parameter(arguments))
+  discrete_from(matched$own$prob, matched$own$values, matched$extra)
+}
+
+# `arguments` holds the rest of law_discrete()'s, with those of the user's function.
+discrete_from <- function(prob, values, arguments) {
+  pmf <- arguments[["pmf"]]
+  ratio <- arguments[["ratio"]]
+  lower <- arguments[["lower"]]
+  upper <- arguments[["upper"]]
+  arguments[c("pmf", "ratio", "lower", "upper")] <- NULL
   check_one_given(prob, pmf, ratio, arguments)
   if (!is.null(ratio)) {
     refuse_extra(if (!is.null(values)) list(values = values), "`ratio` runs from `lower` to `upper`")
-    return(ratio_law(bind_function(ratio, "ratio", arguments), as_bounds(lower, upper)))
+    return(ratio_law(bind_function(ratio, "ratio", arguments), as_bounds(lower %||% 0, upper)))
   }
   if (is.function(prob) || !is.null(pmf)) {
     bound <- bind_function(pmf %||% prob, if (is.null(pmf)) "prob" else "pmf", arguments)
     if (is.null(values)) {
-      return(pmf_law(bound, as_bounds(lower, upper)))
+      return(pmf_law(bound, as_bounds(lower %||% 0, upper)))
     }
     prob <- batch_function(bound)(as_column(values, "values"))
   } else {
     refuse_extra(arguments, "it would go to a pmf, but `prob` holds weights")
   }
   # The default of `lower` is where a pmf starts. It does not cut listed values.
-  bounds <- as_bounds(if (!missing(lower)) lower, upper)
+  bounds <- as_bounds(lower, upper)
   dist <- weighted_law(prob, values)
   if (all(is.infinite(bounds))) dist else discrete_truncate(dist, bounds)
 }

@@ -8,7 +8,10 @@ law <- function(family, ..., lower = -Inf, upper = Inf) {
       "`quantile =`, `cdf =` or `pdf =`."
     )
   }
-  family_law(new_member(find_family(family), list(..., lower = lower, upper = upper)))
+  arguments <- list(...)
+  if (!missing(lower)) arguments$lower <- lower
+  if (!missing(upper)) arguments$upper <- upper
+  family_law(new_member(find_family(family), arguments))
 }
 
 without_bounds <- function(arguments) {
@@ -16,40 +19,15 @@ without_bounds <- function(arguments) {
   arguments
 }
 
-# `arguments` holds the parameters, and may hold `lower` and `upper`.
+# `arguments` holds the parameters, and may hold `lower` and `upper`, which truncate unless they are
+# the family's own.
 new_member <- function(family, arguments) {
-  bounded <- any(names(arguments) == "lower", names(arguments) == "upper")
+  bounded <- any(names(arguments) == "lower", names(arguments) == "upper") &&
+    !any(c("lower", "upper") %in% names(family$defaults))
   parameters <- match_parameters(family, if (bounded) without_bounds(arguments) else arguments)
   member <- list(family = family, parameters = parameters, discrete = family$discrete, bounds = NULL)
   if (is.null(member$discrete)) member$discrete <- examine_foreign(member)
   if (bounded) bound_member(member, arguments[["lower"]], arguments[["upper"]]) else member
-}
-
-# Checks that the functions take these parameters and belong together. Returns whether the family
-# lives on the whole numbers.
-examine_foreign <- function(member) {
-  count <- member_length(member)
-  sets <- min(count, 100)
-  u <- c(rep(c(0.0123, 0.2345, 0.5678, 0.789, 0.9876), each = sets), rep(0.4321, count))
-  member <- at_draws(member, c(rep(seq_len(sets), 5), seq_len(count)))
-  label <- paste0("The family \"", member$family$name, "\"")
-  x <- tryCatch(untruncated(member, "q", u, TRUE, FALSE), error = function(e) {
-    abort(label, " does not work with these parameters: ", conditionMessage(e))
-  })
-  if (!is.numeric(x) || length(x) != length(u) || anyNA(x)) {
-    abort(
-      label, " gives no quantiles for ", show_names(names(member$parameters)), " as given. Check ",
-      "their ranges, and that its functions are vectorised."
-    )
-  }
-  cdf <- function(x) untruncated(member, "p", x, TRUE, FALSE)
-  whole <- all(x == floor(x)) && isTRUE(all(abs(cdf(x) - cdf(x - 1) - untruncated_density(member, x, FALSE)) < 1e-9)) &&
-    (all(x > 2^40) || any(cdf(x) - u > 1e-12))
-  before <- if (whole) x - 1 else x - 1e-6 * abs(x) - 1e-300
-  if (!isTRUE(all(cdf(x + 1e-12 * abs(x) + 1e-300) >= u - 1e-3 & cdf(before) <= u + 1e-3))) {
-    abort(label, " has p and q functions that disagree. Check them, and the parameters.")
-  }
-  whole
 }
 
 bound_member <- function(member, lower, upper) {
@@ -117,7 +95,8 @@ family_law <- function(member, tabulate = TRUE) {
   ends <- member_support(at_draws(member, seq_len(member_length(member))))
   support <- c(min(ends[[1]]), max(ends[[2]]))
   point <- all(ends[[1]] == ends[[2]])
-  new_law("family", if (member$discrete || point) "discrete" else "continuous", support,
+  has_atom <- identical(member$parameters[["df"]], 0) && support[1] == 0
+  new_law("family", if (member$discrete || point) "discrete" else if (has_atom) "mixed" else "continuous", support,
     storage = member_storage(member), family = member$family$name, own = member$family$own,
     parameters = member$parameters, bounds = member$bounds, whole = member$discrete,
     table = if (tabulate && needs_table(member)) tabulate_member(member, support)
@@ -223,7 +202,7 @@ family_quantile <- function(dist, p, lower_tail, log_p) {
 family_atoms <- function(dist, most) {
   member <- member_of(dist)
   if (!member$discrete) {
-    return(if (dist$type == "discrete") dist$support[1] else numeric())
+    return(if (dist$type == "continuous") numeric() else dist$support[1])
   }
   from <- member_quantile(member, covered_tail)
   to <- member_quantile(member, if (is_known(member)) covered_tail / 2 else 1e-13, lower_tail = FALSE)
@@ -250,7 +229,7 @@ family_moments <- function(dist) {
     return(moments_of_weights(x, prob / sum(prob)))
   }
   value <- function(p, lower_tail) member_quantile(member, p, lower_tail)
-  moments_by_quadrature(value, dist$support, if (is_precise(member)) 120 else 22)
+  moments_by_quadrature(value, dist$support, if (is_precise(member)) 120 else c(20, 30, 38))
 }
 
 truncate_family <- function(dist, lower, upper) family_law(bound_member(member_of(dist), lower, upper))

@@ -1,12 +1,17 @@
 # A law from a cdf, which may have jumps and flat stretches.
 
+with_cdf <- function(recipe, work) {
+  with_batches(recipe$functions$cdf, function(f) work(if (isTRUE(recipe$whole)) function(x) f(floor(x)) else f))
+}
+
 cdf_law <- function(recipe) {
-  with_batches(recipe$functions$cdf, function(f) {
+  with_cdf(recipe, function(f) {
     survey <- survey_cdf(f, recipe$bounds)
     if (diff(survey$levels) * recipe$tol < 8 * .Machine$double.eps * survey$levels[2]) {
       abort(
         "`cdf` rises by only ", show_number(diff(survey$levels)), " between `lower` and `upper`, ",
-        "which leaves too few digits for `tol`. Widen the bounds, or give `pdf` or `log_pdf` instead."
+        "which leaves too few digits for `tol`. Widen the bounds, or give `pdf` or `log_pdf` instead.",
+        class = "variates_no_mass"
       )
     }
     cdf <- function(x, lower_tail, log_p) cdf_within(f, survey, x, lower_tail, log_p)
@@ -17,6 +22,11 @@ cdf_law <- function(recipe) {
     # A steep cdf also jumps between doubles, but then the next step is much the same.
     beside <- cdf(just_above(starts), TRUE, FALSE) - cdf(starts, TRUE, FALSE)
     atom <- jumps > 1e-12 & beside < jumps / 1000 & (jumps > 1e-6 | sum(jumps) > 1 - 1e-9)
+    early <- abs(starts[atom] + 1e-7 - round(starts[atom])) < 1e-12 * (1 + abs(starts[atom]))
+    if (any(early) && sum(jumps[atom]) > 1 - 1e-9 && !isTRUE(recipe$whole)) {
+      # R's discrete cdfs step 1e-7 before each whole number.
+      return(cdf_law(c(recipe, whole = TRUE)))
+    }
     new_law("cdf", type_from_atoms(sum(jumps[atom])), cdf_support(cdf, survey, recipe$bounds),
       recipe = recipe, table = table, levels = survey$levels, reach = survey$reach,
       atoms = starts[atom]
@@ -98,7 +108,10 @@ cdf_support <- function(cdf, survey, bounds) {
   abrupt <- abs(x[1:2] - x[3:4]) <= 0.02 * abs(x[3:4] - x[5])
   if (cdf(x[1], TRUE, FALSE) < 1e-12) x[1] <- max(just_below(x[1]), reach[1])
   ends <- ifelse(abrupt, x[1:2], bounds)
-  if (bounds[1] < 0 && x[1] >= 0) ends[1] <- if (abrupt[1] && x[1] > 1e-6 * x[5]) x[1] else 0
+  if (bounds[1] < 0 && x[1] >= 0 && x[1] < 1e-3 * x[5] && (!abrupt[1] || x[1] < 1e-6 * x[5])) ends[1] <- 0
+  # A cdf rounds to 1 a little before its end, which is most likely a round number.
+  round <- signif(x[2], 1:6)
+  if (abrupt[2]) ends[2] <- min(c(round[round >= x[2] & round - x[2] <= x[2] - x[4]], x[2])[1], bounds[2])
   # Where rounding alone keeps an end from its bound, the bound is the end.
   ifelse(is.finite(bounds) & abs(ends - bounds) < abs(x[3:4] - ends), bounds, ends)
 }
@@ -112,15 +125,15 @@ cdf_search <- function(dist, p, lower_tail = TRUE, log_p = FALSE) {
 cdf_plan <- function(dist, inverse, n) table_plan(dist$table, dist$support, function(u) cdf_search(dist, u))
 
 cdf_cdf <- function(dist, x, lower_tail, log_p) {
-  with_batches(dist$recipe$functions$cdf, function(f) cdf_within(f, dist, x, lower_tail, log_p))
+  with_cdf(dist$recipe, function(f) cdf_within(f, dist, x, lower_tail, log_p))
 }
 
 cdf_quantile <- function(dist, p, lower_tail, log_p) {
   quantile_by_table(dist, p, lower_tail, log_p, function(...) cdf_search(dist, ...))
 }
 
-# Past 30 halvings, the rounding of a cdf near 1 is a noticeable part of the tail.
-cdf_moments <- function(dist) moments_of_quantile(dist, 30)
+# Past 30 halvings, the rounding of a cdf near 1 starts to be a noticeable part of the tail.
+cdf_moments <- function(dist) moments_of_quantile(dist, c(30, 38))
 
 cdf_methods <- list(
   plan = cdf_plan, density = density_by_differences, cdf = cdf_cdf, quantile = cdf_quantile,

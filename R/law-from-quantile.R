@@ -87,7 +87,7 @@ quantile_quantile <- function(dist, p, lower_tail, log_p) {
 
 # A uniform near 1 has few digits left for its distance from 1.
 quantile_moments <- function(dist) {
-  if (identical(dist[["partner"]]$kind, "density")) density_moments(dist$partner) else moments_of_quantile(dist, 30)
+  if (identical(dist[["partner"]]$kind, "density")) density_moments(dist$partner) else moments_of_quantile(dist, c(30, 38, 44))
 }
 
 quantile_describe <- function(dist) c(continuous_title(dist), "inversion by the quantile function")

@@ -4,9 +4,9 @@ law_empirical <- function(x, interpolate = FALSE, na.rm = FALSE, ...) {
   refuse_extra(list(...), "law_empirical() takes `x`, `interpolate` and `na.rm`")
   if (missing(x)) abort("`x` is missing. Give the data.")
   interpolate <- as_flag(interpolate, "interpolate")
-  if (is.table(x)) x <- rep(default_values(as_column(x, "x")), x)
+  if (is.table(x)) x <- untabulate(as_column(x, "x"))
   x <- as_column(x, "x")
-  if (!is.atomic(x) || is.complex(x) || is.raw(x)) {
+  if (!typeof(x) %in% c("logical", "integer", "double", "character")) {
     abort("`x` must be a vector of data that can be sorted, but it is ", show_value(x), ".")
   }
   if (!as_flag(na.rm, "na.rm") && anyNA(x)) {
@@ -20,6 +20,12 @@ law_empirical <- function(x, interpolate = FALSE, na.rm = FALSE, ...) {
   }
   first <- which(!duplicated(x))
   weighted_law(diff(c(first, length(x) + 1)), x[first])
+}
+
+untabulate <- function(counts) {
+  require_all(is_whole(counts) & counts >= 0, as.double(counts), "x", "counts (for weights, see as_law())")
+  missing <- is.na(names(counts))
+  c(rep(default_values(counts[!missing, drop = FALSE]), counts[!missing]), rep(NA, sum(counts[missing])))
 }
 
 interpolated_law <- function(x) {

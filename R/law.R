@@ -50,6 +50,7 @@ is_law <- function(x) inherits(x, "variates_law")
 field <- function(laws, name, like = 0) vapply(laws, .subset2, like, name, USE.NAMES = FALSE)
 
 check_law <- function(dist, name = "dist") {
+  if (missing(dist)) abort("`", name, "` is missing. Give a law, such as law(\"norm\").")
   if (!is_law(dist)) {
     abort("`", name, "` must be a law, such as law(\"norm\"), but it is ", show_value(dist), ".")
   }
@@ -144,7 +145,6 @@ checked_plan <- function(dist, purpose) {
 
 law_truncate <- function(dist, lower = -Inf, upper = Inf, ...) {
   refuse_extra(list(...), "law_truncate() takes `dist`, `lower` and `upper`")
-  if (missing(dist)) abort("`dist` is missing. Give the law to truncate.")
   if (check_law(dist)$kind == "family") {
     return(truncate_family(dist, lower, upper))
   }

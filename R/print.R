@@ -69,6 +69,7 @@ u_error_of <- function(dist) {
 }
 
 summary.variates_law <- function(object, ...) {
+  refuse_extra(list(...), "the summary of a law has no options")
   text <- ask(check_law(object, "object"), "describe")
   facts <- list(law = text[1], type = object$type, method = text[2], support = support_values(object))
   log_mass <- log_mass_of(object)

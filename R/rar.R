@@ -2,12 +2,15 @@
 
 rar <- function(n, target, proposal = NULL, c = NULL, ..., lower = NULL, upper = NULL, log = FALSE,
                 max_trials = NULL, details = FALSE, u = NULL, seed = NULL, stream = 0) {
-  if (missing(n)) abort("`n` is missing. Give the number of draws; `u` is only a pool here.")
-  if (missing(target)) abort("`target` is missing. Give a density, a pmf or a law.")
-  run <- list(n = as_count(n), source = uniform_source(u, seed, stream), details = as_flag(details, "details"))
+  own <- list(n = if (!missing(n)) n, target = if (!missing(target)) target, proposal = proposal, c = c)
+  foreign <- function(name, value, unnamed) name != "c" && is.numeric(value)
+  matched <- rematch(own, list(...), typed_names(sys.call(), parent.frame()), foreign)
+  proposal <- matched$own$proposal
+  c <- matched$own$c
+  run <- list(n = as_count(matched$own$n), source = uniform_source(u, seed, stream), details = as_flag(details, "details"))
   run$max_trials <- as_trial_limit(max_trials, run$n, run$source)
   log <- as_flag(log, "log")
-  target <- new_target(target, list(...), lower, upper, log)
+  target <- new_target(matched$own$target, matched$extra, lower, upper, log)
   if (!is.null(c)) {
     if (is.null(proposal)) abort("`c` is given without `proposal`. Give both, or leave `c` out.")
     c <- as_number(c, "c", if (log) "finite" else "positive and finite", function(x) is.finite(x) & (log | x > 0))

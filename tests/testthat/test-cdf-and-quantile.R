@@ -64,3 +64,13 @@ test_that("what is not a cdf or a quantile function is refused", {
   expect_refusal(law_continuous(quantile = function(u) sqrt(u - 0.5)), "NaN or NA at u")
   expect_refusal(law_continuous(quantile = qnorm, mean = 1:5), "one number")
 })
+
+test_that("ends, steps and slow moments are not misled by rounding", {
+  expect_identical(qlaw(0:1, law_continuous(cdf = pnorm, mean = 100)), c(-Inf, Inf))
+  expect_identical(qlaw(0:1, law_continuous(cdf = pbeta, shape1 = 5, shape2 = 5)), c(0, 1))
+  expect_identical(rinvt(99, cdf = ppois, lambda = 3, seed = 1), qpois(uniforms(99), 3))
+  variance <- summary(law_continuous(quantile = qlnorm, sdlog = 1.5))$variance
+  expect_equal(variance, exp(2.25) * expm1(2.25), tolerance = 1e-5)
+  far <- law_continuous(pdf = dnorm, cdf = pnorm, quantile = qnorm, lower = 6)
+  expect_equal(mean(far), dnorm(6) / pnorm(-6))
+})

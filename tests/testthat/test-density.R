@@ -119,3 +119,17 @@ test_that("summaries give the mass, the support and the moments that exist", {
   x <- rinvt(1e5, pdf = densities$gap$pdf, seed = 1)
   expect_false(any(x > 1 & x < 2))
 })
+
+test_that("a denominator that overflows is not taken for the end of a density", {
+  expect_refusal(law_continuous(pdf = function(x) x^99 / (1 + x)^102, lower = 0), "x = 1051.*`log_pdf`")
+  expect_refusal(law_continuous(pdf = function(x) x^29 / (1 + x)^31, lower = 0), "`log_pdf`")
+  expect_equal(mean(law_continuous(pdf = function(x) exp(x) * (x < 1))), 0)
+})
+
+test_that("a mass short of 1 prompts a closer look", {
+  for (weight in c(0.5, 1 / 3)) {
+    dist <- law_continuous(pdf = function(x) weight * dnorm(x) + (1 - weight) * dnorm(x, 2020, 0.1))
+    expect_equal(plaw(100, dist), weight)
+  }
+  expect_identical(summary(law_continuous(pdf = dgamma, shape = 50))$support, c(0, Inf))
+})

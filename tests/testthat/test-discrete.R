@@ -111,3 +111,16 @@ test_that("empirical laws are quantile()'s types 1 and 7", {
   expect_refusal(law_empirical(numeric()), "no values")
   expect_refusal(law_empirical(letters, TRUE), "interpolated")
 })
+
+test_that("a pmf with zeros between its values is found whole", {
+  evens <- summary(law_discrete(pmf = function(k) (k %% 2 == 0) * dpois(k %/% 2, 1e5)))
+  expect_equal(c(evens$mean, evens$variance), c(2e5, 4e5))
+  expect_equal(mean(law_discrete(pmf = function(k) k %% 100 == 0, upper = 1e5)), 5e4)
+  expect_equal(mean(law_discrete(pmf = function(k) (k %% 10 == 0) * dgeom(k, 1e-4))), 10 / expm1(-10 * log1p(-1e-4)))
+  expect_equal(mean(law_discrete(pmf = function(k) 9 * (k == 0) + (k == 5000))), 500)
+})
+
+test_that("a denominator that overflows is not taken for the end of a pmf", {
+  expect_refusal(law_discrete(pmf = function(k) exp(k * log(150) - 150) / factorial(k)), "overflows")
+  expect_equal(mean(law_discrete(pmf = function(k) choose(10, k) * 0.3^k * 0.7^(10 - k))), 3)
+})

@@ -57,16 +57,20 @@ struct Density<'a> {
     vanished: bool,
 }
 
+fn too_rough(near: f64) -> Error {
+    Error::Function(format!(
+        "cannot be integrated to the accuracy asked for within {BUDGET} evaluations: it is too \
+         rough or noisy near x = {}. Raise `tol`, narrow `lower` and `upper`, or compute it more \
+         precisely.",
+        Short(near)
+    ))
+}
+
 impl Density<'_> {
     fn raw(&mut self, x: &[f64]) -> Result<Vec<f64>> {
         self.evaluations += x.len();
         if self.evaluations > BUDGET {
-            return Err(Error::Function(format!(
-                "could not be integrated to the accuracy asked for within {BUDGET} evaluations: \
-                 it is too rough or noisy near x = {}. Raise `tol`, narrow `lower` and `upper`, or \
-                 compute it more precisely.",
-                Short(x[x.len() / 2])
-            )));
+            return Err(too_rough(x[x.len() / 2]));
         }
         let mut values = self.function.evaluate(x)?;
         if self.log {
@@ -129,8 +133,20 @@ pub fn prepare(function: &mut dyn Function, request: &Request, poll: Poll) -> Re
         lowest: (0.0, 0.0),
         vanished: false,
     };
-    let survey = survey::survey(&mut density, request)?;
-    let cover = refine::cover(&mut density, &survey, request.tolerance)?;
+    let mut integrate = |closer_looks| {
+        let survey = survey::survey(&mut density, request, closer_looks)?;
+        let cover = refine::cover(&mut density, &survey, request.tolerance)?;
+        Ok((survey, cover))
+    };
+    let (mut survey, mut cover) = integrate(0)?;
+    // A mass short of 1 may be that of a normalised density with a peak unseen, above all if it
+    // is a round weight.
+    let mass = survey.log_mass.exp() * cover.mass;
+    if (0.01..1.0 - 1e-9).contains(&mass) && survey.probes.len() < 100_000 {
+        let round = (1e3 * mass - (1e3 * mass).round()).abs() < 1e-6;
+        let unbounded = !(request.bounds[1] - request.bounds[0]).is_finite();
+        (survey, cover) = integrate(1 + usize::from(round && unbounded))?;
+    }
     density.check_sign(survey.log_typical.exp())?;
     let cdf = Piecewise::new(&cover.panels)?;
     let mut levels = |x: &[f64]| cdf.levels(x, poll);

@@ -4,7 +4,7 @@ use super::chebyshev::TERMS;
 use super::estimate::{Estimate, Model};
 use super::panel::{Panel, Reading, FEWEST_DOUBLES};
 use super::survey::Survey;
-use super::{cap, extrapolate, piecewise, undefined, Density, NEGLIGIBLE};
+use super::{cap, extrapolate, piecewise, too_rough, undefined, Density, NEGLIGIBLE};
 use crate::error::Short;
 use crate::float::{cuts_by_rank, spans_magnitudes, sums_after, sums_before, Sum};
 use crate::probe::{around, edge_between, locate_changes, look, nudge, Probe};
@@ -120,6 +120,7 @@ pub fn cover(density: &mut Density, survey: &Survey, tolerance: f64) -> Result<C
     }
     let f = &mut |x: &[f64]| density.scaled(x, shift);
     let mut fresh = first_panels(survey);
+    let most_failures = 6000 + 4 * fresh.len();
     let mut all: Vec<Examined> = Vec::new();
     loop {
         let points: Vec<Vec<f64>> = fresh.iter().map(Panel::points).collect();
@@ -168,6 +169,10 @@ pub fn cover(density: &mut Density, survey: &Survey, tolerance: f64) -> Result<C
                 }
             }
             return conclude(&kept, &chosen, tolerance);
+        }
+        // Noise doubles the failures each round, and would use the budget up.
+        if failed.len() > most_failures {
+            return Err(too_rough(failed[failed.len() / 2].panel.ends[0]));
         }
         all = kept;
 

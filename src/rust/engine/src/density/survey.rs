@@ -101,7 +101,8 @@ struct Surveyor<'a, 'b> {
     lucky: bool,
 }
 
-pub fn survey(density: &mut Density, request: &Request) -> Result<Survey> {
+/// `closer_looks` is how many of the finer grids to use even if nothing calls for them.
+pub fn survey(density: &mut Density, request: &Request, closer_looks: usize) -> Result<Survey> {
     let [lower, upper] = request.bounds;
     let mut knots = [request.breaks, &[lower, 0.0, upper]].concat();
     knots.retain(|&x| x.is_finite() && lower <= x && x <= upper);
@@ -113,7 +114,7 @@ pub fn survey(density: &mut Density, request: &Request) -> Result<Survey> {
         probes: Probes::default(),
         lucky: false,
     };
-    let outline = surveyor.find_mass(request.breaks)?;
+    let outline = surveyor.find_mass(request.breaks, closer_looks)?;
     surveyor.check_scale(&outline)?;
     surveyor.locate_edges(&outline)?;
     undefined::check(&surveyor.probes.0, &outline, request.bounds)?;
@@ -195,7 +196,7 @@ impl Surveyor<'_, '_> {
         x
     }
 
-    fn find_mass(&mut self, breaks: &[f64]) -> Result<Outline> {
+    fn find_mass(&mut self, breaks: &[f64], least_looks: usize) -> Result<Outline> {
         let mut x = self.grid(&standard_ladder(), 8000);
         let per_decade = (64 / breaks.len().max(1)).clamp(1, 16) as u32;
         let distances = ladder(-15, 15, per_decade);
@@ -212,7 +213,7 @@ impl Surveyor<'_, '_> {
             reach = [-300, 300];
             self.look(self.grid(&ladder(-300, 300, 40), 0))?;
         }
-        let mut closer_looks = CLOSER_LOOKS.into_iter();
+        let mut closer_looks = CLOSER_LOOKS.into_iter().enumerate();
         loop {
             let found = self.has_mass();
             if found {
@@ -221,8 +222,8 @@ impl Surveyor<'_, '_> {
             }
             // One narrow peak suggests others like it, which luck may not have shown.
             let unsure = !found || std::mem::take(&mut self.lucky);
-            match closer_looks.next().filter(|_| unsure) {
-                Some((from, to, fine)) => {
+            match closer_looks.next().filter(|&(i, _)| unsure || i < least_looks) {
+                Some((_, (from, to, fine))) => {
                     self.look(self.grid(&ladder(from, to, fine), 8 * fine))?
                 }
                 None => return self.outline(),
@@ -284,6 +285,9 @@ impl Surveyor<'_, '_> {
             .filter(|&[a, b]| outline.share(if a.y.is_finite() { a } else { b }, b.x - a.x) > FADED)
             .collect();
         let edges = locate_changes(&mut |x: &[f64]| self.density.logs(x), pairs, change)?;
+        for &pair in edges.iter().flatten() {
+            undefined::check_overflow(pair, &self.probes.0, outline)?;
+        }
         self.add_knots(edges.iter().flatten().map(|&pair| edge_between(pair)));
         self.probes.merge(edges.into_iter().flatten().flatten().collect());
         Ok(())
@@ -343,13 +347,21 @@ impl Surveyor<'_, '_> {
         };
         let positive = |p: &Probe| p.y.is_finite();
         let [lower, upper] = self.bounds;
-        let support = [
+        let mut support = [
             probes
                 .iter()
                 .position(positive)
                 .map_or(lower, |i| knot_beside(i, i.checked_sub(1), lower)),
             probes.iter().rposition(positive).map_or(upper, |i| knot_beside(i, Some(i + 1), upper)),
         ];
+        // A high power of x underflows on its way to zero.
+        let near_zero = |p: &Probe| (0.0..1e-3).contains(&(p.x / outline.centre()));
+        let outermost = [probes.iter().find(|p| positive(p)), probes.iter().rfind(|p| positive(p))];
+        for (end, last) in support.iter_mut().zip(outermost) {
+            if *end * outline.centre() < 0.0 && last.is_some_and(near_zero) {
+                *end = 0.0;
+            }
+        }
         Ok(Survey {
             probes,
             stretches,

@@ -19,6 +19,30 @@ pub fn refusal(at: Probe) -> Error {
     ))
 }
 
+/// Refuses an edge that looks like the overflow of a denominator: the density falls to zero at no
+/// round number, and turns NaN further out when the numerator overflows too.
+pub fn check_overflow([a, b]: [Probe; 2], probes: &[Probe], outline: &Outline) -> Result<()> {
+    let (inside, outside) = if a.y.is_finite() { (a, b) } else { (b, a) };
+    let beyond =
+        || probes.iter().filter(|p| (p.x - inside.x) * (outside.x - inside.x).signum() > 0.0);
+    let abrupt = outline.share(inside, inside.x) > 1e-16 && outside.y == f64::NEG_INFINITY;
+    let round = [a, b].iter().any(|p| format!("{:e}", p.x).len() < 15);
+    let outwards = outside.x.abs() > inside.x.abs();
+    if abrupt
+        && !round
+        && outwards
+        && !beyond().any(|p| p.y.is_finite())
+        && beyond().any(|p| p.y.is_nan())
+    {
+        return Err(Error::Function(format!(
+            "drops to zero at x = {} and is NaN further out, as a formula that overflows does. Give \
+             it as `log_pdf`; or if the law does end there, say so with `lower` or `upper`.",
+            Short(inside.x)
+        )));
+    }
+    Ok(())
+}
+
 fn is_undefined(probe: &Probe) -> bool {
     probe.y.is_nan() || probe.y == f64::INFINITY
 }
