@@ -71,6 +71,7 @@ distributional_families <- list(
   negbin = c("nbinom", size = "n", prob = "p"),
   normal = c("norm", mean = "mu", sd = "sigma"),
   poisson = c("pois", lambda = "l"),
+  studentized_range = c("tukey", nmeans = "nm", df = "df", nranges = "nr"),
   uniform = c("unif", min = "l", max = "u"),
   weibull = c("weibull", shape = "shape", scale = "scale")
 )
@@ -90,9 +91,27 @@ from_distributional <- function(x) {
       list(law_discrete(1, parts[["x"]]), from_distributional(parts[["dist"]])),
       c(parts[["p"]], 1 - parts[["p"]])
     ),
+    percentile = from_percentiles(parts[["x"]], parts[["percentile"]]),
+    transformed = from_transformed(x, from_distributional(parts[["dist"]]), parts[["transform"]]),
     truncated = truncate_as_distributional(from_distributional(parts[["dist"]]), parts),
     as_known_family(x, distributional_families[[kind]]) %||% from_own_functions(x)
   )
+}
+
+from_percentiles <- function(values, percents) {
+  if (min(percents) > 0 || max(percents) < 100) {
+    abort("`x` leaves its tails open. Give it the percentiles 0 and 100 too.")
+  }
+  linear_law(as.double(sort(values)), diff(sort(percents)))
+}
+
+# That package's own quantiles are right only if the transform increases.
+from_transformed <- function(x, base, f) {
+  atoms <- if (base$type == "discrete") ask(base, "atoms", 1e6)
+  if (!is.null(atoms)) {
+    return(law_discrete(ask(base, "density", atoms, FALSE), vapply(atoms, f, 0)))
+  }
+  tryCatch(from_own_functions(x), variates_error = function(e) law_transform(f, base))
 }
 
 # There the cdf is rescaled from F(lower) on, which leaves out an atom at the lower bound.
@@ -126,11 +145,11 @@ from_own_functions <- function(x) {
   }))
   u <- c(0.0123, 0.2345, 0.5678, 0.789, 0.9876)
   q <- vapply(u, function(u) as.double(quantile(u)), 0)
-  if (all(is_whole(q)) && any(vapply(q, cdf, 0) > u + 1e-9) && !inherits(x, "dist_transformed")) {
+  if (all(is_whole(q)) && any(vapply(q, cdf, 0) > u + 1e-9)) {
     return(law_discrete(pmf = density, lower = quantile(0), upper = quantile(1)))
   }
   # The density of a transformed object is a numerical derivative, too noisy to integrate.
-  dist <- if (!inherits(x, c("dist_transformed", "dist_percentile"))) {
+  dist <- if (!inherits(x, "dist_transformed")) {
     tryCatch(law_continuous(pdf = density, quantile = quantile), error = function(e) NULL)
   }
   dist <- dist %||% law_continuous(quantile = quantile)

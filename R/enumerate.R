@@ -88,7 +88,8 @@ fill_in <- function(x, keep) {
 
 pmf_law <- function(bound, bounds, truncating = FALSE) {
   bounds <- whole_bounds(bounds, truncating)
-  with_batches(bound, function(f) {
+  with_batches(bound, function(own) {
+    f <- if (is.null(bound$shift)) own else function(x) exp(own(x) - bound$shift)
     seen <- survey_pmf(f, bounds)
     x <- seen$x
     y <- pmf_terms(bound$name, x, seen$y)

@@ -34,7 +34,7 @@ find_other_family <- function(name) {
   }
   functions <- functions_in(name, calling_environment())
   if (!any(vapply(functions, is.null, TRUE))) {
-    return(foreign_family(name, lapply(functions, freeze)))
+    return(foreign_family(name, freeze(functions)))
   }
   known <- if (nzchar(fold_name(name))) family_index[[fold_name(name)]]
   known %||% refuse_family(name, functions)

@@ -3,13 +3,11 @@
 # R sends a function to a cluster worker, or to a file, without the global variables it uses. And a
 # variable that changes later would change the law behind its table's back.
 
-freeze <- function(f) {
-  if (!is_own_closure(f)) {
-    return(f)
-  }
-  reached <- reach(f)
-  if (length(reached[[1]]$variables) == 0) {
-    return(f)
+# `x` is a function, or a list that may hold some.
+freeze <- function(x) {
+  reached <- reach(x)
+  if (all(lengths(lapply(reached, `[[`, "variables")) == 0)) {
+    return(x)
   }
   # What the functions assign with `<<-` is state that the user expects to see change.
   shared <- unlist(lapply(reached, function(item) outer_targets(body(item$f))))
@@ -19,14 +17,22 @@ freeze <- function(f) {
     }
     item$f
   })
-  for (i in seq_along(reached)) {
-    for (name in setdiff(names(reached[[i]]$variables), shared)) {
-      value <- reached[[i]]$variables[[name]]
-      if (is_own_closure(value)) value <- frozen[[position_of(value, reached)]]
-      assign(name, value, envir = environment(frozen[[i]]))
+  with_frozen <- function(value) {
+    if (holds_functions(value)) {
+      return(`attributes<-`(lapply(unclass(value), with_frozen), attributes(value)))
     }
+    if (is_own_closure(value)) frozen[[position_of(value, reached)]] else value
   }
-  frozen[[1]]
+  for (i in seq_along(reached)) {
+    variables <- reached[[i]]$variables
+    list2env(lapply(variables[setdiff(names(variables), shared)], with_frozen), environment(frozen[[i]]))
+  }
+  with_frozen(x)
+}
+
+# A law's functions are frozen already.
+holds_functions <- function(x) {
+  typeof(x) == "list" && !is_law(x) && any(rapply(unclass(x), is.function, "function", FALSE, "unlist"))
 }
 
 is_own_closure <- function(f) typeof(f) == "closure" && !isS4(f) && !isNamespace(environment(f))
@@ -35,6 +41,9 @@ position_of <- function(f, reached) Position(function(item) identical(item$f, f)
 
 # `f` and the functions it leads to, each with the variables it reads.
 reach <- function(f, reached = list()) {
+  if (holds_functions(f)) {
+    return(Reduce(function(reached, item) reach(item, reached), unclass(f), reached))
+  }
   if (!is_own_closure(f) || !is.na(position_of(f, reached))) {
     return(reached)
   }
@@ -43,6 +52,15 @@ reach <- function(f, reached = list()) {
     home <- home_of(name, environment(f))
     # An argument that is missing has no value to keep.
     if (!is.null(home)) variables[name] <- tryCatch(list(get(name, home)), error = function(e) NULL)
+  }
+  for (name in strings_in(body(f))) {
+    # As in sapply(x, "helper").
+    helper <- if (nzchar(name) && nchar(name, "bytes") < 100) get0(name, environment(f), "function")
+    if (is_own_closure(helper) && is.null(variables[[name]])) variables[[name]] <- helper
+  }
+  # The dots of the function that made `f` would otherwise be worked out at its first call.
+  if (!"..." %in% names(formals(f)) && "..." %in% all.names(body(f))) {
+    try(eval(quote(list(...)), environment(f)), silent = TRUE)
   }
   reached <- c(reached, list(list(f = f, variables = variables)))
   for (helper in variables) reached <- reach(helper, reached)
@@ -74,6 +92,10 @@ free_names <- function(f) {
     if (assigns) own <- c(own, as.character(statement[[2]]))
   }
   unique(free[nzchar(free) & !free %in% names(formals(f))])
+}
+
+strings_in <- function(code) {
+  if (is.character(code)) code[!is.na(code)] else if (is.call(code)) unlist(lapply(as.list(code), strings_in))
 }
 
 is_call_to <- function(code, names) {

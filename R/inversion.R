@@ -72,9 +72,11 @@ table_starts <- function(table) matrix(unpack(table$rows), 8)[2, ]
 table_plan <- function(table, support, exact) {
   list(
     method = "polynomials", edges = table$edges, rows = table$rows, support = support,
-    callback = function(u) exact(u)
+    callback = exact
   )
 }
+
+search_plan <- function(exact) list(method = "callback", callback = function(u, first) exact(u))
 
 # The least x in [lower, upper] for which `judge(x, i)` is positive, or any for which it is zero.
 least <- function(judge, guess, lower, upper, whole = FALSE) {
@@ -148,10 +150,9 @@ covered_tail <- 2^-54
 
 # The plan of a discrete law known by its cdf: a table if it has few enough values, else a search.
 stepped_plan <- function(dist, n, exact, slack) {
-  callback <- function(u, ...) exact(u)
   values <- if (n > 1) ask(dist, "atoms", 4 * n)
   if (is.null(values)) {
-    return(list(method = "callback", callback = callback))
+    return(search_plan(exact))
   }
   edges <- pmin(cummax(typed_edge(ask(dist, "cdf", values, TRUE, FALSE), slack)), 1)
   # NaN leaves whatever lies past the last value to the search.
@@ -159,7 +160,7 @@ stepped_plan <- function(dist, n, exact, slack) {
   list(
     method = "discrete", edges = c(edges[seq_len(length(edges) - !short)], 1),
     values = c(values, if (short) NaN),
-    support = dist$support, covered_from = covered_tail, callback = callback
+    support = dist$support, covered_from = covered_tail, callback = exact
   )
 }
 

@@ -138,7 +138,7 @@ discrete_density <- function(dist, x, log) {
   prob <- c(0, dist$weights)[match(x, dist$points, 0) + 1] / sum(dist$weights)
   origin <- dist[["origin"]]
   beyond <- which(prob == 0 & is_whole(x) & x >= dist$support[1] & x <= dist$support[2])
-  if (!is.null(origin$pmf) && length(beyond) > 0) {
+  if (!is.null(origin$pmf) && is.null(origin$pmf$shift) && length(beyond) > 0) {
     prob[beyond] <- pmax(batch_function(origin$pmf)(x[beyond]), 0, na.rm = TRUE) / dist$mass
   }
   maybe_log(prob, log)

@@ -229,7 +229,7 @@ family_moments <- function(dist) {
     return(moments_of_weights(x, prob / sum(prob)))
   }
   value <- function(p, lower_tail) member_quantile(member, p, lower_tail)
-  moments_by_quadrature(value, dist$support, if (is_precise(member)) 120 else c(20, 30, 38))
+  moments_by_quadrature(value, dist$support, if (is_precise(member)) 120 else if (is_known(member)) 20 else c(30, 38))
 }
 
 truncate_family <- function(dist, lower, upper) family_law(bound_member(member_of(dist), lower, upper))

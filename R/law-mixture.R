@@ -3,8 +3,7 @@
 law_mixture <- function(components, weights = NULL, ..., tol = 1e-10) {
   refuse_extra(list(...), "law_mixture() takes `components`, `weights` and `tol`")
   dist <- mixture_law(if (!missing(components)) components, weights, as_tolerance(tol))
-  # A large mixture is mostly drawn by composition, so its table waits until it is asked for.
-  if (dist$size <= 65 && dist$type != "discrete" && can_answer(dist, "cdf")) {
+  if (!is_large(dist) && dist$type != "discrete" && can_answer(dist, "cdf")) {
     dist$table <- tabulate_mixture(dist)
     dist <- seal(dist)
   }
@@ -67,10 +66,12 @@ mixture_plan <- function(dist, inverse, n) {
   if (dist$type == "discrete") {
     return(stepped_plan(dist, n, exact, discrete_slack))
   }
-  table_plan(mixture_table(dist), dist$support, exact)
+  table <- if (is_large(dist)) tabulate_mixture(dist) else dist[["table"]]
+  if (is.null(table)) search_plan(exact) else table_plan(table, dist$support, exact)
 }
 
-mixture_table <- function(dist) dist[["table"]] %||% tabulate_mixture(dist)
+# A large mixture is mostly drawn by composition, so its table waits until it is asked for.
+is_large <- function(dist) dist$size > 65
 
 mixture_search <- function(dist, p, lower_tail = TRUE, log_p = FALSE) {
   search_law(dist, p, lower_tail, log_p,
@@ -78,17 +79,25 @@ mixture_search <- function(dist, p, lower_tail = TRUE, log_p = FALSE) {
   )
 }
 
+# NULL if there are too many atoms, or the cdf is too rough. Each draw then takes a search.
 tabulate_mixture <- function(dist) {
+  atoms <- if (dist$type == "continuous") numeric() else mixture_atoms(dist, 1e5)
+  if (is.null(atoms)) {
+    return(NULL)
+  }
   parts <- active_components(dist)
   reach <- vapply(parts, reach_of, c(0, 0))
-  atoms <- if (dist$type != "continuous") mixture_atoms(dist, 1e5)
   few <- seq_len(min(length(parts), 64))
   edges <- field(parts[few], "support", c(0, 0))
   knots <- c(atoms, just_below(c(atoms, edges)), edges, reach[, few], range(reach))
   cdfs <- lapply(parts, quick_cdf)
   weights <- active_weights(dist)
   cdf <- function(x, lower_tail, log_p) sum_within_reach(cdfs, weights, reach, x, lower_tail)
-  tabulate_within(dist$tol, cdf, dist$support, knots, 3e6 + 3000 * dist$size, "The mixture's cdf")
+  budget <- 3e6 + 3000 * dist$size
+  tryCatch(
+    tabulate_within(dist$tol, cdf, dist$support, knots, budget, "The mixture's cdf"),
+    variates_error = function(e) NULL
+  )
 }
 
 # An interval outside which a law's cdf can be taken as 0 or 1.

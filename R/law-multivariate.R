@@ -31,7 +31,7 @@ as_covariance <- function(sigma, d) {
   sigma <- matrix(as.double(sigma), d)
   require_all(is.finite(sigma), sigma, "sigma", "finite")
   require_all(diag(sigma) >= 0, diag(sigma), "diag(sigma)", "zero or more, as variances are")
-  uneven <- which(abs(sigma - t(sigma)) > 1e-10 * tcrossprod(sqrt(diag(sigma))), arr.ind = TRUE)
+  uneven <- which(abs(sigma - t(sigma)) > 1e-8 * tcrossprod(sqrt(diag(sigma))), arr.ind = TRUE)
   if (length(uneven) > 0) {
     at <- uneven[1, ]
     abort(

@@ -45,6 +45,9 @@ seal <- function(dist) {
   dist
 }
 
+# What the seal covers of a function.
+function_mark <- function(f) if (is.primitive(f)) "primitive" else all.names(body(f))
+
 is_law <- function(x) inherits(x, "variates_law")
 
 field <- function(laws, name, like = 0) vapply(laws, .subset2, like, name, USE.NAMES = FALSE)

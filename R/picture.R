@@ -52,9 +52,12 @@ draw_layer <- function(layer) {
 
 # `...` holds arguments of plot.default(), which replace the picture's own.
 draw_picture <- function(picture, ...) {
+  options <- list(...)
+  known <- c(names(formals(graphics::plot.default)), names(graphics::par()))
+  refuse_extra(options[!(names(options) %||% character(length(options))) %in% known], "it is not a graphical parameter")
   settings <- picture[c("xlim", "ylim", "xlab", "ylab", "main")]
   settings[paste0(names(picture$ticks), "axt", recycle0 = TRUE)] <- "n"
-  settings <- utils::modifyList(c(list(x = NA, type = "n", bty = "l"), settings), list(...))
+  settings <- utils::modifyList(c(list(x = NA, type = "n", bty = "l"), settings), options)
   do.call(graphics::plot.default, settings[names(settings) != "main"], quote = TRUE)
   room <- function(width) 0.95 * graphics::par("fin")[1] / width
   title_width <- graphics::strwidth(settings$main %||% "", "inches", font = 2)

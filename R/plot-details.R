@@ -73,7 +73,8 @@ composition_picture <- function(run, xlim) {
   layers <- list()
   base <- 0
   for (k in seq_len(min(count, 5))) {
-    bars <- sample_bars(view, x[pmin(run$component, 5) == k], length(x))
+    own_draws <- x[pmin(run$component, 5) == k]
+    bars <- Map(c, sample_bars(view, own_draws, length(x)), atom_bars(view, own_draws, length(x)))
     layers[[k]] <- layer("bars", bars$from, base, bars$to, base + bars$heights, colours[k], labels[k])
     base <- base + bars$heights
   }

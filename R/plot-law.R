@@ -30,10 +30,18 @@ law_picture <- function(dist, sample, which, xlim) {
 as_sample <- function(x, dist, name) {
   if (inherits(x, c("variates_rejection", "variates_composition"))) x <- x$x
   x <- as_column(x, name)
+  if (is.table(x)) x <- untabulate(x)
   labels <- dist[["labels"]]
   x <- if (is.null(labels)) as.vector(as_points(x, name, dist)) else match(label_keys(x), label_keys(labels), 0)
   if (length(x) == 0 || anyNA(x)) abort("`", name, "` must hold one or more values, none of them missing.")
-  x
+  if (dist$kind == "discrete") snap(x, dist$points) else x
+}
+
+# Takes 0.1 + 0.2 for the value 0.3.
+snap <- function(x, points) {
+  middles <- points[-1] - diff(points) / 2
+  nearest <- points[findInterval(x, middles[!is.na(middles)]) + 1]
+  ifelse(abs(x - nearest) <= 1e-14 * abs(nearest) & is.finite(nearest), nearest, x)
 }
 
 # What the pictures need of a law. One with no cdf is stood in for by many of its draws.
@@ -58,7 +66,7 @@ new_view <- function(dist, xlim = NULL) {
 }
 
 as_limits <- function(xlim) {
-  xlim <- as.double(xlim)
+  xlim <- if (is_timelike(xlim)) as.double(xlim) else as_numbers(xlim, "xlim")
   if (length(xlim) != 2 || !isTRUE(all(is.finite(xlim), xlim[1] < xlim[2]))) {
     abort("`xlim` must be two finite numbers, the smaller first.")
   }
@@ -85,7 +93,7 @@ atoms_within <- function(view) {
   if (length(atoms) <= 150) atoms
 }
 
-is_stepped <- function(view) view$dist$type == "discrete" && !is.null(view$atoms)
+is_stepped <- function(view) identical(view$dist$type, "discrete") && !is.null(view$atoms)
 
 # Points across the view, crowded where the mass is.
 grid_across <- function(view) {
@@ -121,8 +129,8 @@ sample_bars <- function(view, x, n = length(x)) {
 }
 
 sample_label <- function(view, x) {
-  outside <- mean(x < view$xlim[1] | x > view$xlim[2])
-  paste0("sample of ", format(length(x), big.mark = ","), if (outside >= 0.01) sprintf(" (%.0f%% off the axis)", 100 * outside))
+  outside <- mean(x < view$xlim[1] | x > view$xlim[2] | (is_stepped(view) & !x %in% view$atoms))
+  paste0("sample of ", format(length(x), big.mark = ","), if (outside >= 0.01) sprintf(" (%.0f%% not shown)", 100 * outside))
 }
 
 # The law's layers, and a height that shows them without letting a pole flatten the rest.
@@ -140,7 +148,7 @@ density_layers <- function(view) {
   edges <- bin_edges(view, 50)
   in_atoms <- vapply(edges, function(edge) sum(mass[atoms <= edge]), 0)
   averages <- diff(view$cdf(edges) - in_atoms) / diff(edges)
-  exact <- view$label == "law" && view$dist$type != "discrete" && !identical(view$dist[["family"]], "tukey")
+  exact <- view$label == "law" && !is.null(atoms) && !identical(view$dist[["family"]], "tukey")
   x <- if (exact) setdiff(grid_across(view), atoms) else edges[-1] - diff(edges) / 2
   y <- if (exact) ask(view$dist, "density", x, FALSE) else averages
   top <- max(min(max(y), 1.5 * max(averages)), mass)
@@ -159,11 +167,16 @@ density_picture <- function(view, sample) {
   }
   bars <- sample_bars(view, sample)
   under <- layer("bars", bars$from, 0, bars$to, bars$heights, "sample", sample_label(view, sample))
+  on_atoms <- atom_bars(view, sample)
+  over <- layer("bars", on_atoms$from, 0, on_atoms$to, on_atoms$heights, "accent", "share on the atom")
+  density_frame(view, c(list(under, over), own$layers), max(own$top, bars$heights, on_atoms$heights))
+}
+
+# Narrow bars for the atoms of a law that is not wholly discrete.
+atom_bars <- function(view, x, n = length(x)) {
   atoms <- if (!is_stepped(view)) view$atoms
-  shares <- tabulate(match(sample, atoms), length(atoms)) / length(sample)
-  half <- diff(view$xlim) / 150
-  on_atoms <- layer("bars", atoms - half, 0, atoms + half, shares, "accent", "share on the atom")
-  density_frame(view, c(list(under, on_atoms), own$layers), max(own$top, bars$heights, shares))
+  half <- diff(view$xlim) / 100
+  list(from = atoms - half, to = atoms + half, heights = tabulate(match(x, atoms), length(atoms)) / n)
 }
 
 # A cdf breaks at each jump, and a dot marks the value that it takes there.
@@ -220,8 +233,9 @@ qq_picture <- function(view, sample) {
 }
 
 inversion_picture <- function(dist, u, xlim) {
+  check_part(dist, "dist")
   u <- as_numbers(u, "u")
-  x <- invert(check_part(dist, "dist"), u)
+  x <- invert(dist, u)
   view <- new_view(dist, xlim)
   if (is.null(xlim) && any(is.finite(x) & (x < view$xlim[1] | x > view$xlim[2]))) {
     view <- new_view(dist, range(x, view$xlim, finite = TRUE))

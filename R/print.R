@@ -63,7 +63,7 @@ log_mass_of <- function(dist) {
 
 u_error_of <- function(dist) {
   if (dist$kind == "mixture" && dist$type != "discrete" && can_answer(dist, "cdf")) {
-    return(dist[["table"]]$u_error %||% NA_real_)
+    return(dist[["table"]]$u_error %||% if (is_large(dist)) NA_real_ else 0)
   }
   dist[["table"]]$u_error %||% max(0, vapply(dist[["components"]], u_error_of, 0))
 }

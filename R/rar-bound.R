@@ -21,7 +21,7 @@ target_function <- function(target, proposal) {
   if (!is.null(target$law)) {
     return(function(y) dlaw(as_values(proposal, y), target$law, log = TRUE))
   }
-  f <- batch_function(target$f, target$vectorised %||% NA)
+  f <- batch_function(target$f)
   bounds <- target$bounds
   if (!any(bounds[1] > proposal$support[1], bounds[2] < proposal$support[2], na.rm = TRUE)) {
     return(function(y) f(as_values(proposal, y)))
@@ -95,7 +95,7 @@ search_domain <- function(target, proposal, points) {
 }
 
 # The logarithm of the least bound, where it is reached, and the range in which the target has mass.
-least_bound <- function(target, proposal, extra) {
+least_bound <- function(target, proposal, extra, log_c) {
   own <- if (!is.null(target$law) && is.null(proposal[["labels"]])) landmarks(target$law)
   points <- c(landmarks(proposal), own, extra)
   points <- sort(points[is.finite(points)])
@@ -105,7 +105,8 @@ least_bound <- function(target, proposal, extra) {
   watch <- watch_target(target, proposal)
   found <- .Call(C_find_bound, list(
     target = watch$log_values, proposal = function(y) ask(proposal, "density", y, TRUE),
-    bounds = bounds, domain = search_domain(target, proposal, points), points = points
+    bounds = bounds, domain = search_domain(target, proposal, points), points = points,
+    log_bound = log_c
   ))
   reach <- watch$conclude()
   at <- found[[2]][1]
@@ -171,22 +172,20 @@ show_bound <- function(log_bound, log) {
 # The search runs for a given `c` too, since a few trials could all miss the place where it fails.
 given_scheme <- function(target, proposal, given, failures = NULL) {
   check_pair(target, proposal)
-  least <- tryCatch(least_bound(target, proposal, failures), variates_not_vectorised = function(e) NULL)
+  log_c <- if (is.null(given)) -Inf else if (target$log_bound) given else log(given)
+  least <- tryCatch(least_bound(target, proposal, failures, log_c), variates_not_vectorised = function(e) NULL)
   if (is.null(least)) {
-    target$vectorised <- FALSE
-    least <- least_bound(target, proposal, failures)
+    target$f$pointwise <- TRUE
+    least <- least_bound(target, proposal, failures, log_c)
   }
   if (is.null(given)) {
     log_c <- least$log_ratio + if (is.null(failures)) 1e-6 else 1e-3
-  } else {
-    log_c <- if (target$log_bound) given else log(given)
-    if (least$log_ratio - log_c > 5e-7 || !is.null(failures)) {
+  } else if (least$log_ratio - log_c > 5e-7 || !is.null(failures)) {
       abort(
         "`c` = ", show_number(given), " is too low: at y = ", format(least$at, digits = 7),
         " the target is ", format(exp(least$log_ratio - log_c), digits = 7), " times c g(y). `c` = ",
         show_bound(least$log_ratio, target$log_bound), " would do; or leave `c` out."
       )
-    }
   }
   if (!target$log && !is.finite(exp(log_c))) {
     abort("The bound `c` overflows. Give the logarithm of `target`, with `log = TRUE`.")

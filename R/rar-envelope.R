@@ -6,16 +6,12 @@ built_scheme <- function(target, failures = NULL) {
     return(own_scheme(target, target$law, 0))
   }
   bounds <- ifelse(is.na(target$bounds), c(-Inf, Inf), target$bounds)
-  if (is_pmf(target, bounds)) {
-    bound <- target$f
-    if (target$log) abort("A log pmf needs a `proposal`. Give one, or give the pmf itself.")
-    dist <- pmf_law(bound, c(if (is.na(target$bounds[1])) -Inf else bounds[1], bounds[2]))
-    return(own_scheme(target, dist, log(dist$mass)))
+  bound <- c(target$f, log = target$log)
+  recipe <- list(functions = list(pdf = bound), bounds = bounds, breaks = as.double(failures), tol = 1e-10)
+  shape <- tryCatch(density_law(recipe), variates_pmf = function(e) pmf_law(in_range(bound, bounds), bounds))
+  if (shape$type == "discrete") {
+    return(own_scheme(target, shape, log(shape$mass) + (shape$origin$pmf$shift %||% 0)))
   }
-  shape <- density_law(list(
-    functions = list(pdf = c(target$f, log = target$log)), bounds = bounds,
-    breaks = as.double(failures), tol = 1e-10
-  ))
   steps <- if (!has_pole(shape)) step_envelope(shape)
   if (is.null(steps)) {
     return(own_scheme(target, shape, shape$log_mass))
@@ -33,21 +29,14 @@ own_scheme <- function(target, dist, log_c) {
   list(target = target, proposal = dist, c = if (target$log) log_c else exp(log_c), exact = TRUE)
 }
 
-# Whether the function has mass at several whole numbers and none just beside them, as dpois() has.
-# One whole number is not enough: a very narrow density may sit on it.
-is_pmf <- function(target, bounds) {
-  steps <- sparse_steps(1, 1e5)
-  x <- unique(round(clamp(c(-steps, 0, steps), bounds[1], bounds[2])))
-  x <- x[x >= bounds[1] & x <= bounds[2] & (abs(x) < 200 | seq_along(x) %% 8 == 0)]
-  zero <- if (target$log) -Inf else 0
-  values <- function(x) suppressWarnings(with_batches(target$f, function(f) f(x)))
-  at_whole <- values(x)
-  if (sum(at_whole > zero, na.rm = TRUE) < 2) {
-    return(FALSE)
+# A log pmf is shifted, so that its terms neither overflow nor vanish.
+in_range <- function(bound, bounds) {
+  if (bound$log) {
+    steps <- c(0, sparse_steps(1, 1e7))
+    logs <- batch_function(bound)(unique(round(clamp(c(-steps, steps), bounds[1], bounds[2]))))
+    bound$shift <- max(logs[is.finite(logs)], -1e300)
   }
-  heavy <- x[order(at_whole, decreasing = TRUE)[1:2]]
-  beside <- c(heavy + 0.4, heavy - 0.4, heavy + 3e-7 * (1 + abs(heavy)), heavy - 3e-7 * (1 + abs(heavy)))
-  all(values(beside[beside > bounds[1] & beside < bounds[2]]) %in% zero)
+  bound
 }
 
 # Steps that lie 2% above the density at every point looked at, split until they waste under 10%.
@@ -58,7 +47,7 @@ step_envelope <- function(shape) {
   knots <- sort(unique(knots[is.finite(knots)]))
   details <- table_starts(shape$table)
   details <- sort(c(details, details[-1] - diff(details) / 2))
-  details <- details[details >= knots[1] & details <= knots[length(knots)]]
+  details <- details[details > knots[1] & details < knots[length(knots)]]
   for (round in 1:60) {
     cells <- seq_len(length(knots) - 1)
     widths <- diff(knots)

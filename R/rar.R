@@ -30,7 +30,7 @@ as_trial_limit <- function(max_trials, n, source) {
 # A scheme is a target, a proposal and a bound `c` on the target's scale, with `repair(y)`, which
 # gives a better scheme after the bound has failed at y, or stops.
 run_with_restarts <- function(scheme, run) {
-  state <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  state <- generator_state()
   for (attempt in 1:20) {
     check_prospects(scheme, run)
     result <- run_trials(scheme, run)
@@ -41,7 +41,7 @@ run_with_restarts <- function(scheme, run) {
     if (is.na(result$ratio) || result$ratio < 0) refuse_target_value(scheme$target, result$y, result$ratio)
     scheme <- scheme$repair(result$y)
     # Starting over makes the draws those of a call that had the right bound all along.
-    if (is.null(run$source) && !is.null(state)) assign(".Random.seed", state, globalenv()) # nolint: object_name_linter.
+    if (is.null(run$source) && !is.null(state)) restore_generator(state)
   }
   abort(
     "The ratio of `target` to `proposal` keeps passing every bound found, lately at y = ",

@@ -15,7 +15,8 @@ bind_function <- function(f, name, arguments = list(), inputs = 1) {
       paste0("it would go to `", name, "`, which takes only ", show_names(accepted))
     )
   }
-  list(f = freeze(f), arguments = lapply(arguments, freeze), name = name)
+  varying <- if (inputs == 1) accepted[1] else setdiff(accepted, names(Filter(Negate(is_law), arguments)))
+  list(f = freeze(f), arguments = freeze(arguments), name = name, pointwise = reduces(f, varying))
 }
 
 # A function of vectors that returns one double for each element, whether or not the user's
@@ -23,15 +24,10 @@ bind_function <- function(f, name, arguments = list(), inputs = 1) {
 #
 # A function can return the right length and still mix its elements up, as x * max(0, 1 - x) does.
 # So each batch is compared with a few calls on single elements, many for the first. After a
-# mismatch there the function is only called on single elements. After a later one, values already
+# mismatch there, or if its code gives it away, the function is only called on single elements. After a later one, values already
 # used are in doubt, which is an error that with_batches() answers by starting again.
-batch_function <- function(bound, vectorised = NA) {
-  # The package asks in places of its own choosing, and reports the NaNs that matter itself.
-  warned <- gettext("NaNs produced", domain = "R")
-  warn_once <- function(w) {
-    if (length(warned) > 3 || conditionMessage(w) %in% warned) tryInvokeRestart("muffleWarning")
-    warned <<- c(warned, conditionMessage(w))
-  }
+batch_function <- function(bound) {
+  vectorised <- if (bound$pointwise) FALSE else NA
   evaluate <- function(columns) {
     if (length(columns[[1]]) <= 1 || isFALSE(vectorised)) {
       return(one_by_one(bound, columns))
@@ -51,14 +47,62 @@ batch_function <- function(bound, vectorised = NA) {
     }
     as.double(values)
   }
-  function(...) withCallingHandlers(evaluate(list(...)), warning = warn_once)
+  shielded <- shield_generator(evaluate)
+  warned <- warning_filter(bound$name)
+  function(...) withCallingHandlers(shielded(list(...)), warning = warned)
+}
+
+generator_state <- function() globalenv()[[".Random.seed"]]
+
+restore_generator <- function(state) {
+  env <- globalenv()
+  if (is.null(state)) rm(".Random.seed", envir = env) else env[[".Random.seed"]] <- state
+}
+
+# A function that calls set.seed(), as a simulated likelihood may, would send R's stream back to
+# one place again and again. It shows by leaving the same state twice, and the state is then put back.
+shield_generator <- function(evaluate) {
+  resets <- NA
+  function(columns) {
+    before <- if (!isFALSE(resets)) generator_state()
+    values <- evaluate(columns)
+    if (is.na(resets) && length(columns[[1]]) > 0) {
+      after <- generator_state()
+      resets <<- !identical(before, after) && {
+        evaluate(lapply(columns, `[`, 1))
+        identical(generator_state(), after)
+      }
+    }
+    if (isTRUE(resets)) restore_generator(before)
+    values
+  }
+}
+
+# Passes each of the first few warnings on once.
+warning_filter <- function(name) {
+  # The package asks in places of its own choosing, and reports the NaNs that matter itself.
+  seen <- NULL
+  function(w) {
+    text <- conditionMessage(w)
+    if (startsWith(text, sub("%f.*", "", gettext("non-integer x = %f", domain = "R")))) refuse_pmf(name)
+    if (length(seen) > 2 || text %in% c(seen, gettext("NaNs produced", domain = "R"))) muffle(w)
+    seen <<- c(seen, text)
+  }
+}
+
+refuse_pmf <- function(name) {
+  abort(
+    "`", name, "` has mass only at whole numbers, but is asked about x between them. For a pmf, use ",
+    "law_discrete() or rdiscrete_inv(), or in rar() a discrete proposal.",
+    class = "variates_pmf"
+  )
 }
 
 # Runs `work(batch function)`, which must have no effects beyond its value.
 with_batches <- function(bound, work) {
   tryCatch(
     work(batch_function(bound)),
-    variates_not_vectorised = function(e) work(batch_function(bound, vectorised = FALSE))
+    variates_not_vectorised = function(e) work(batch_function(replace(bound, "pointwise", TRUE)))
   )
 }
 
@@ -93,7 +137,9 @@ first_batch <- function(bound, columns) {
     if (is_numbers(short) && length(short) == 7) stop(values)
     return(NULL)
   }
-  if (!holds_alone(bound, columns, values, 12)) {
+  # R 4.2 only warns when && or || meets a vector.
+  coerced <- vapply(held, function(w) grepl("'logical(1)'", conditionMessage(w), fixed = TRUE), TRUE)
+  if (any(coerced) || !holds_alone(bound, columns, values, 12)) {
     return(NULL)
   }
   for (w in held) warning(w)

@@ -41,5 +41,7 @@ test_that("distributional's objects keep their cdf", {
   vector <- distributional::dist_multivariate_normal(list(1:2), list(diag(2)))
   expect_equal(as_law(vector), law_mvnorm(1:2))
   expect_refusal(as_law(distributional::dist_normal(1:2)), "2 distributions")
-  expect_refusal(as_law(distributional::dist_exponential(1) * -1), "decreases")
+  expect_equal(rlaw(5, as_law(distributional::dist_exponential(1) * -1), seed = 1), -qexp(uniforms(5)))
+  expect_equal(dlaw(7, as_law(10 - distributional::dist_binomial(10, 0.3))), dbinom(3, 10, 0.3))
+  expect_equal(qlaw(0.75, as_law(distributional::dist_percentile(list(c(0, 1, 5)), list(c(0, 50, 100))))), 3)
 })

@@ -49,3 +49,10 @@ test_that("impossible values reject, and bad samples are refused", {
   expect_refusal(check_sample(c(1, NA), law("exp")), "missing")
   expect_refusal(check_sample(1, laws_of_each_kind()$transform), "no known cdf")
 })
+
+test_that("a table is a sample, and last digits do not make a value impossible", {
+  x <- after_seed(1, rbinom(300, 10, 0.5))
+  expect_equal(check_sample(table(x), law("binom", 10, 0.5))$p.value, check_sample(x, law("binom", 10, 0.5))$p.value)
+  expect_gt(check_sample(x / 10, law_discrete(dbinom(0:10, 10, 0.5), seq(0, 1, 0.1)))$p.value, 0.001)
+  expect_equal(check_sample(x / 3, as_law(table(x / 3)))$p.value, 1)
+})

@@ -101,3 +101,34 @@ test_that("sizes and nesting have limits, and are refused at once", {
   expect_refusal(law_continuous(pdf = dnorm, breaks = 1:10001), "10000")
   expect_refusal(law("signrank", 5000), "at most 1000")
 })
+
+test_that("a function that differs from its pointwise self at few points is still called rightly", {
+  u <- matrix(uniforms(4000), 2)
+  want <- u[1, ] * pmax(0, qexp(u[2, ]) - 6)
+  excess <- function(x, over) max(0, x - over)
+  for (f in list(function(p, x) p * max(0, min(x, 99) - 6), function(p, x) p * excess(over = 6, x))) {
+    expect_equal(rlaw(2000, law_transform(f, law("unif"), law("exp")), seed = 1), want)
+  }
+  inside <- function(x) 1 + 50 * (x > 0.4 & x < 0.405)
+  for (f in list(function(x) 1 + 50 * all(x > 0.4, x < 0.405), function(x) x^0 + 50 * (x > 0.4 && x < 0.405))) {
+    expect_identical(rar(99, f, law("unif"), 51, seed = 1), rar(99, inside, law("unif"), 51, seed = 1))
+  }
+})
+
+test_that("a guard or a constant's sum does not stop a function being called on vectors", {
+  longest <- 0
+  f <- function(x, weights) {
+    if (any(x < 0)) stop("negative")
+    longest <<- max(longest, length(x))
+    x * sum(weights)
+  }
+  rlaw(100, law_transform(f, law("unif"), weights = 1:2), seed = 1)
+  expect_equal(longest, 100)
+})
+
+test_that("a pole inside a transform gives no number for a moment that does not exist", {
+  for (part in list(law("norm", 1), law("unif", -1, 2))) {
+    facts <- summary(law_transform(function(x) 1 / x, part))
+    expect_false(is.finite(facts$mean) || is.finite(facts$variance))
+  }
+})

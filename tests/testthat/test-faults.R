@@ -52,11 +52,24 @@ test_that("a callback that draws repeats nothing, and set.seed() still reproduce
     set.seed(3)
     expect_identical(draw(), x)
   }
+})
+
+test_that("a callback that calls set.seed() cannot make the draws repeat", {
   resets <- function(u) {
     set.seed(1)
     u
   }
-  expect_refusal(rinvt(2e5, quantile = resets), "resets R's generator")
+  for (n in c(3, 1e5)) {
+    expect_identical(after_seed(2, rinvt(n, quantile = resets)), after_seed(2, runif(n)))
+    expect_identical(after_seed(2, rar(n, resets, law("unif"), 1)), after_seed(2, rar(n, identity, law("unif"), 1)))
+  }
+  calls <- 0
+  resets_later <- function(u) {
+    if (length(u) > 500) calls <<- calls + 1
+    if (calls > 1) set.seed(1)
+    u
+  }
+  expect_refusal(after_seed(2, rinvt(2e5, quantile = resets_later)), "resets R's generator")
 })
 
 resident_megabytes <- function() {

@@ -95,3 +95,8 @@ test_that("bad components and weights are refused", {
   expect_refusal(rmix(1, list(law_mvnorm(1:2))), "multivariate")
   expect_refusal(rinvt(1, law_mixture(list(law_transform(abs, law("norm"))))), "cannot be inverted")
 })
+
+test_that("a mixture with too many atoms for a table is still inverted", {
+  dist <- law_mixture(list(law("geom", 1e-5), law("unif", -1, 0)))
+  expect_equal(qlaw(c(0.25, 0.7, 0.99), dist), c(-0.5, qgeom(c(0.4, 0.98), 1e-5)))
+})

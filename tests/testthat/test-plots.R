@@ -45,6 +45,7 @@ test_that("plot_inversion() traces each u to its x", {
   arrows <- layer_named(variates:::inversion_picture(law("pois", 3), c(0.1, 0.9), NULL), "^from u")
   expect_equal(arrows[c("y", "x2")], data.frame(y = c(0.1, 0.9), x2 = qpois(c(0.1, 0.9), 3)))
   expect_refusal(plot_inversion(law("exp"), 2), "`u`")
+  expect_refusal(plot(law("exp"), smple = 1), "`smple`")
   expect_refusal(plot(law("exp"), which = "qq"), "`sample`")
   expect_refusal(plot(law("exp"), which = "pdf"), "`which`")
 })

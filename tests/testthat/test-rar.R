@@ -149,3 +149,24 @@ test_that("a long run shows a progress bar, and a short one does not", {
   expect_match(shown(0), "=.*%", all = FALSE)
   expect_length(shown(Inf), 0)
 })
+
+test_that("a prior times a bounded likelihood is not taken for unbounded", {
+  cases <- list(
+    list(function(x) dnorm(x, 170, 2) * plogis(-3 + 0.02 * x), law("norm", 170, 2), 1),
+    list(function(x) 2 * dnorm(x) * pnorm(0.03 * x), law("norm"), 2),
+    list(function(x) dpois(x, 3) * (1 - 0.995^x), law("pois", 3), 1),
+    list(function(x) dexp(x) * x / (1000 + x), law("exp"), 1)
+  )
+  for (case in cases) expect_length(rar(5, case[[1]], case[[2]], case[[3]], seed = 1), 5)
+  for (case in cases[-3]) expect_lte(rar(5, case[[1]], case[[2]], details = TRUE, seed = 1)$c, case[[3]])
+  expect_refusal(rar(1, function(x) dgamma(x, 1.2), law("exp")), "No finite")
+  expect_refusal(rar(1, function(x) dnorm(x, 0.1), law("norm")), "No finite")
+})
+
+test_that("a pmf is known for one, wherever its mass is", {
+  u <- uniforms(20)[c(TRUE, FALSE)]
+  expect_equal(expect_silent(rar(10, function(x) dpois(x, 1.2e5), seed = 1)), qpois(u, 1.2e5))
+  expect_equal(rar(10, function(x) 900 + dpois(x, 3, log = TRUE), log = TRUE, seed = 1), qpois(u, 3))
+  expect_refusal(rar(10, function(x) dpois(x, 3), law("exp")), "discrete proposal")
+  expect_refusal(rar(10, function(x) dpois(x, 3) + dpois(x, 2e4), law("geom", 0.3)), "overflows|No finite")
+})

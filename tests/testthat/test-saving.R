@@ -42,6 +42,14 @@ test_that("a law keeps the values that its function's variables had", {
   laws <- list()
   for (power in 1:2) laws[[power]] <- law_continuous(quantile = function(u) u^power)
   expect_identical(vapply(laws, qlaw, 0, p = 0.5), c(0.5, 0.25))
+  shift <- 1
+  helpers <- list(add = function(x) x + shift)
+  add <- function(x) x + shift
+  factory <- function(...) function(x) x + sum(...)
+  made <- list(function(x) helpers$add(x), function(x) sapply(x, "add"), factory(shift))
+  laws <- lapply(made, law_transform, law_discrete(1, 0))
+  shift <- 2
+  expect_identical(vapply(laws, rlaw, 0, n = 1), c(1, 1, 1))
 })
 
 # The paths to all the vectors in a nested list.
@@ -73,6 +81,9 @@ test_that("an edited law is an error, even after it has been drawn from", {
     expect_refusal(print(edited), "edited or damaged")
     expect_refusal(dlaw(1, edited), "edited or damaged")
   }
+  swapped <- law_transform(function(x) exp(x), law("norm"))
+  swapped$f$f <- function(x) sin(x)
+  expect_refusal(rlaw(1, swapped), "edited or damaged")
   expect_refusal(rinvt(1, structure(1, class = "variates_law")), "edited or damaged")
   expect_refusal(rinvt(1, replace(law("exp"), "format", 2L)), "format 2 by a later")
 })

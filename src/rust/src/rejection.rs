@@ -133,6 +133,7 @@ fn find_bound(request: Robj) -> Robj {
                 _ => Domain::Listed,
             },
             points: request.doubles("points")?,
+            log_bound: request.number("log_bound")?,
         };
         let (target, proposal) = (request.get("target")?, request.get("proposal")?);
         let (name, values) =

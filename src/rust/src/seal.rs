@@ -2,7 +2,7 @@
 //!
 //! Saved laws hold it, so **it is frozen** for format 1. It covers the names and the plain data of
 //! every element but the last, which is the seal itself. It passes over what saving may change: the
-//! last bits of doubles, the encoding of text, and the insides of functions and environments. It
+//! last bits of doubles, the encoding of text, and environments, and all of a function but the names in it. It
 //! guards against accidents. Memory safety never rests on it: the engine checks its own input.
 
 use extendr_api::prelude::*;
@@ -45,6 +45,9 @@ impl Checksum {
         if let Some(list) = x.as_list().filter(|_| depth < DEEPEST) {
             self.word(list.len() as u64);
             return self.elements(&list, list.len(), depth);
+        }
+        if x.is_function() {
+            return self.value(&r::call_helper(c"function_mark", &[x])?, depth);
         }
         use SEXPTYPE::{INTSXP, LGLSXP, RAWSXP, REALSXP, STRSXP};
         if ![LGLSXP, INTSXP, REALSXP, STRSXP, RAWSXP].contains(&kind) {

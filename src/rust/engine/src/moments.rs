@@ -88,7 +88,7 @@ pub fn of_function(
         |k: usize| open.iter().map(|r| r.sums[k].abs()).filter(|x| x.is_finite()).sum::<f64>();
     let sizes = [size(0), size(1)];
     let mut terms = [0, 1].map(|_| octaves.map(|count| vec![0.0; count]));
-    let mut evaluations = 0;
+    let (mut evaluations, mut unresolved) = (0, [0.0; 2]);
     while !open.is_empty() {
         let mut halves: Vec<Range> = (open.iter())
             .flat_map(|r| {
@@ -108,7 +108,10 @@ pub fn of_function(
             if rough && evaluations < BUDGET && whole.width > 1e-13 * whole.from {
                 next.extend(pair);
             } else {
-                (0..2).for_each(|k| terms[k][whole.side][whole.octave] += sums[k]);
+                for k in 0..2 {
+                    terms[k][whole.side][whole.octave] += sums[k];
+                    unresolved[k] += if rough { (sums[k] - whole.sums[k]).abs() } else { 0.0 };
+                }
             }
         }
         open = next;
@@ -116,6 +119,9 @@ pub fn of_function(
     let [first, second] = terms.map(|sides| {
         Some(extrapolate(&sides[0], bounded[0])? + extrapolate(&sides[1], bounded[1])?)
     });
+    // What splitting could not resolve is a pole inside (0, 1), or endless oscillation.
+    let settled = |k: usize| unresolved[k] <= 1e-6 * sizes[k];
+    let (first, second) = (first.filter(|_| settled(0)), second.filter(|_| settled(1)));
     Ok(Moments {
         mean: first.map(|first| centre + first),
         variance: match first {

@@ -36,6 +36,8 @@ pub struct Request<'a> {
     pub domain: Domain,
     /// Points worth a look, in order: quantiles of the proposal and of the target.
     pub points: &'a [f64],
+    /// The logarithm of the bound that the user believes in, or `-Inf`.
+    pub log_bound: f64,
 }
 
 #[derive(Debug, PartialEq)]
@@ -67,9 +69,10 @@ fn grid(request: &Request) -> Vec<f64> {
         }
     }
     if request.domain == Domain::WholeNumbers {
-        // Some pmfs take time that grows with their argument, so the grid stays near the proposal.
-        let limit = 64.0 * request.points.iter().fold(64.0, |limit, x| x.abs().max(limit));
-        x.retain(|x| x.abs() <= limit);
+        // Some pmfs take time that grows with their argument, so towards infinity the grid stays near
+        // the proposal.
+        let limit = 64.0 * request.points.iter().fold(2e3, |limit, x| x.abs().max(limit));
+        x.retain(|&x| x.abs() <= limit || (if x < 0.0 { lower } else { upper }).is_finite());
         x.push(0.0);
         x.iter_mut().for_each(|x| *x = x.round() + 0.0);
     }
@@ -190,7 +193,17 @@ fn runaway(
         let fades = heights.iter().any(|p| {
             p.y.is_finite() && p.y <= top - FADED / 2.0 && (p.x - mode) * (best.x - mode) > 0.0
         });
-        if beyond && bound.is_infinite() && (fades || at_limit) {
+        if beyond && bound.is_infinite() && fades {
+            // The target has no mass left to get wrong, so the ratio must be plainly without bound:
+            // past the user's c, and growing as a power does, or else severalfold.
+            let seen = look(ratio, &[0.0, 0.5, 0.75].map(|t| snap(best.x + t * (mode - best.x))))?;
+            let (inner, outer) = (seen[0].y - seen[1].y, seen[1].y - seen[2].y);
+            let growing =
+                inner > 1e-4 && inner > 0.97 * outer && (inner < 1.1 * outer || inner > 0.7);
+            if growing && best.y > request.log_bound {
+                return Ok(Some(bound));
+            }
+        } else if beyond && bound.is_infinite() && at_limit {
             approaches.push(([0.0, 0.5, 0.75].map(|t| snap(best.x + t * (mode - best.x))), bound));
         } else if request.domain == Domain::Interval
             && ((beyond && fades) || (best.x - bound).abs() < 10.0 * SLIVER * spread)

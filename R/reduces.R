@@ -1,0 +1,60 @@
+# Reads a function's code for signs that it is written for one point at a time.
+#
+# Spot checks can miss a function such as p * max(0, min(x, 10) - 3), which differs from its
+# pointwise self at few points. Calling it point by point is always right, so a false alarm costs
+# only time.
+
+reducers <- c(
+  "max", "min", "sum", "prod", "all", "any", "mean", "median", "range", "sd", "var", "&&", "||",
+  "isTRUE", "isFALSE", "identical", "cumsum", "cumprod", "cummax", "cummin", "norm", "crossprod"
+)
+
+# These do not pass their arguments' values on to the function's value.
+bystanders <- c("length", "seq_along", "NROW", "is.numeric", "is.null", "missing", "stopifnot", "<<-", "function")
+
+# Whether `f` applies a reducer to something that depends on the arguments `inputs`.
+reduces <- function(f, inputs, depth = 3) {
+  if (!is_own_closure(f) || depth == 0) {
+    return(FALSE)
+  }
+  state <- list2env(list(varying = inputs, found = FALSE, env = environment(f), depth = depth))
+  varies(body(f), state)
+  state$found
+}
+
+# Whether the value of `code` depends on a varying name. Notes in `state` what it passes.
+varies <- function(code, state) {
+  if (!is.call(code)) {
+    return(is.name(code) && as.character(code) %in% state$varying)
+  }
+  if (is_call_to(code, bystanders) || is_guard(code)) {
+    return(FALSE)
+  }
+  arguments <- vapply(as.list(code)[-1], varies, TRUE, state)
+  if (is_call_to(code, c("<-", "=")) && arguments[2]) {
+    state$varying <- c(state$varying, all.vars(code[[2]])[1])
+  }
+  if (any(arguments) && (is_call_to(code, reducers) || helper_reduces(code, arguments, state))) {
+    state$found <- TRUE
+  }
+  any(arguments)
+}
+
+# An `if` that only stops or warns.
+is_guard <- function(code) {
+  if (!is_call_to(code, "if") || length(code) > 3) {
+    return(FALSE)
+  }
+  action <- if (is_call_to(code[[3]], "{")) code[[3]][[length(code[[3]])]] else code[[3]]
+  is_call_to(action, c("stop", "warning", "<<-"))
+}
+
+helper_reduces <- function(code, varying, state) {
+  helper <- if (is.name(code[[1]])) get0(as.character(code[[1]]), state$env, "function")
+  if (!is_own_closure(helper)) {
+    return(FALSE)
+  }
+  flags <- as.call(c(code[[1]], as.list(varying)))
+  matched <- tryCatch(as.list(match.call(helper, flags))[-1], error = function(e) list())
+  reduces(helper, names(Filter(isTRUE, matched)), state$depth - 1)
+}
