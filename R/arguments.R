@@ -4,7 +4,7 @@ abort <- function(..., class = NULL) {
   stop(errorCondition(paste0(...), class = c(class, "variates_error")))
 }
 
-`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x
+`%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x # nolint: object_name_linter.
 
 muffle <- function(warning) tryInvokeRestart("muffleWarning")
 
@@ -30,7 +30,9 @@ show_value <- function(x) {
 # A one-column data frame or matrix as the vector it holds.
 as_column <- function(x, name) {
   if (missing(x)) abort("`", name, "` is missing.")
-  if (is.function(x) || is.environment(x)) abort("`", name, "` must be a vector, but it is ", show_value(x), ".")
+  if (is.function(x) || is.environment(x)) {
+    abort("`", name, "` must be a vector, but it is ", show_value(x), ".")
+  }
   if (is.data.frame(x) && length(x) == 1) x <- x[[1]]
   if (is.data.frame(x) || sum(dim(x) > 1) > 1) {
     abort(
@@ -42,9 +44,11 @@ as_column <- function(x, name) {
   if (length(dim(x)) > 1) drop(x) else x
 }
 
+is_numbers <- function(x) is.numeric(x) || is.logical(x)
+
 as_numbers <- function(x, name) {
   if (is.object(x) || is.array(x)) x <- as_column(x, name)
-  if (!is.numeric(x) && !is.logical(x)) {
+  if (!is_numbers(x)) {
     abort("`", name, "` must be numeric, but it is ", show_value(x), ".")
   }
   as.double(x)
@@ -80,18 +84,21 @@ as_flag <- function(x, name) {
 
 # The number of draws, read as base R's generators read it.
 as_count <- function(n) {
-  if (is.object(n) && is.data.frame(n)) n <- as_column(n, "n")
-  if (length(n) != 1 && !is.null(n) && !is_law(n)) {
-    return(as.double(length(n)))
-  }
-  if (!is.numeric(n) && !is.logical(n)) {
-    abort("`n` must be the number of draws, but it is ", show_value(n), ".")
-  }
-  n <- as.double(n)
+  if (length(n) != 1L || is.object(n) || !is.numeric(n)) n <- count_from(n)
   if (is.na(n) || n < 0 || n > 2^52) {
     abort("`n` must be a number of draws from 0 to 2^52, but it is ", show_number(n), ".")
   }
-  floor(n)
+  floor(as.double(n))
+}
+
+count_from <- function(n) {
+  if (is.null(n)) abort("`n` is missing. Give the number of draws.")
+  if (is.data.frame(n)) n <- as_column(n, "n")
+  if (length(n) != 1 && !is_law(n)) {
+    return(length(n))
+  }
+  if (!is_numbers(n)) abort("`n` must be the number of draws, but it is ", show_value(n), ".")
+  as.double(n)
 }
 
 as_bounds <- function(lower, upper) {

@@ -8,7 +8,8 @@ as_law <- function(x, ...) {
 
 as_law.default <- function(x, ...) {
   abort(
-    "`x` is ", show_value(x), ", which as_law() does not know. It takes a histogram, density, ecdf, ",
+    "`x` is ", show_value(x),
+    ", which as_law() does not know. It takes a histogram, density, ecdf, ",
     "table, fitdistrplus fit or distributional object. For data, use law_empirical()."
   )
 }
@@ -29,7 +30,9 @@ as_law.histogram <- function(x, ...) {
 # The curve that plot() shows: straight lines between the estimate's points.
 as_law.density <- function(x, ...) {
   curve <- stats::approxfun(x$x, as_weights(pmax(x$y, 0), "x$y"), yleft = 0, yright = 0)
-  law_continuous(pdf = curve, lower = min(x$x), upper = max(x$x), breaks = if (length(x$x) <= 1e4) x$x)
+  law_continuous(
+    pdf = curve, lower = min(x$x), upper = max(x$x), breaks = if (length(x$x) <= 1e4) x$x
+  )
 }
 
 as_law.ecdf <- function(x, ...) {
@@ -154,7 +157,9 @@ from_own_functions <- function(x) {
   }
   dist <- dist %||% law_continuous(quantile = quantile)
   if (dist$type == "continuous" && !isTRUE(all(abs(vapply(q, cdf, 0) - u) < 1e-3))) {
-    abort("`x` has a cdf and a quantile function that disagree. Use law_transform() or law_continuous().")
+    abort(
+      "`x` has a cdf and a quantile function that disagree. Use law_continuous() instead."
+    )
   }
   dist
 }

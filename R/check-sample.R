@@ -7,7 +7,11 @@ check_sample <- function(x, dist, ...) {
   if (!can_answer(dist, "cdf")) cannot_answer(dist, "cdf")
   x <- as_sample(x, dist, "x")
   cdf <- function(x) ask(dist, "cdf", as.double(x), TRUE, FALSE)
-  test <- if (dist$type == "discrete" && !recycles(dist)) chi_squared_test(x, dist, cdf) else ks_test(x, cdf)
+  test <- if (dist$type == "discrete" && !recycles(dist)) {
+    chi_squared_test(x, dist, cdf)
+  } else {
+    ks_test(x, cdf)
+  }
   impossible <- x < dist$support[1] | x > dist$support[2]
   if (dist$type == "discrete" && !is_point(dist)) {
     impossible <- impossible | ask(dist, "density", as.double(x), TRUE) == -Inf
@@ -27,12 +31,14 @@ compare_moments <- function(x, dist) {
     }
     x <- as.double(labels)[replace(x, x == 0, NA)]
   }
-  law <- lapply(ask(dist, "moments")[c("mean", "variance")], function(moment) rep_len(as.double(moment), length(x)))
+  law <- lapply(ask(dist, "moments")[c("mean", "variance")], function(moment) {
+    rep_len(as.double(moment), length(x))
+  })
   # With recycled parameters the draws have different means, which adds to their variance.
   between <- if (recycles(dist)) mean((law$mean - mean(law$mean))^2) else 0
   c(
-    `sample mean` = mean(x), `theoretical mean` = mean(law$mean),
-    `sample variance` = stats::var(x), `theoretical variance` = mean(law$variance) + between
+    `sample mean` = mean(x), `theoretical mean` = mean(law$mean), `sample variance` = stats::var(x),
+    `theoretical variance` = mean(law$variance) + between
   )
 }
 
@@ -95,4 +101,28 @@ exact_test <- function(x, values, prob) {
     statistic = c(count = count), p.value = as.double(test$p.value),
     method = "Exact binomial test (too few draws for a chi-squared test)"
   )
+}
+
+# A sample as the numbers that the law works on. A value that is not among its labels becomes 0.
+as_sample <- function(x, dist, name) {
+  if (inherits(x, c("variates_rejection", "variates_composition"))) x <- x$x
+  x <- as_column(x, name)
+  if (is.table(x)) x <- untabulate(x)
+  labels <- dist[["labels"]]
+  x <- if (is.null(labels)) {
+    as.vector(as_points(x, name, dist))
+  } else {
+    match(label_keys(x), label_keys(labels), 0)
+  }
+  if (length(x) == 0 || anyNA(x)) {
+    abort("`", name, "` must hold one or more values, none of them missing.")
+  }
+  if (dist$kind == "discrete") snap(x, dist$points) else x
+}
+
+# Takes 0.1 + 0.2 for the value 0.3.
+snap <- function(x, points) {
+  middles <- points[-1] - diff(points) / 2
+  nearest <- points[findInterval(x, middles[!is.na(middles)]) + 1]
+  ifelse(abs(x - nearest) <= 1e-14 * abs(nearest) & is.finite(nearest), nearest, x)
 }

@@ -51,7 +51,7 @@ as_points <- function(x, name, dist = NULL) {
   if (missing(x)) abort("`", name, "` is missing.")
   if (is.data.frame(x)) x <- as_column(x, name)
   if (!is.null(dist[["like"]]) && is_timelike(x)) x <- as.double(x)
-  if (!is.numeric(x) && !is.logical(x)) {
+  if (!is_numbers(x)) {
     abort("`", name, "` must be numeric, but it is ", show_value(x), ".")
   }
   structure(as.double(x), dim = dim(x), dimnames = dimnames(x), names = if (!is.array(x)) names(x))

@@ -1,36 +1,39 @@
 # The functions that draw by inversion.
 
 # rinvt() and rlaw() differ only in what they ask of a law that is not drawn by inversion anyway.
+# A single draw takes less time than a few calls in R, so the usual cases make as few as they can.
 drawing_function <- function(inverse) {
   function(n, dist, ..., u = NULL, seed = NULL, stream = 0, antithetic = FALSE) {
     if (missing(n)) n <- NULL
     if (missing(dist)) dist <- NULL
-    plain <- missing(u) && missing(antithetic)
-    if (plain && is.list(dist) && ...length() == 0L) {
-      x <- .Call(C_draw_quickly, dist, inverse, n, seed, stream)
-      if (!is.null(x)) {
-        return(x)
-      }
+    plain <- missing(u) & missing(antithetic)
+    quick <- plain & is.list(dist) & ...length() == 0L
+    x <- if (quick) .Call(C_draw_quickly, dist, inverse, n, seed, stream)
+    if (!is.null(x)) {
+      return(x)
     }
-    source <- if (!(plain && missing(seed) && missing(stream))) uniform_source(u, seed, stream, antithetic)
-    arguments <- list(...)
-    if (may_be_mismatched(dist, arguments)) {
-      foreign <- function(name, value, unnamed) !names_a_law(value) && !is.function(value)
-      matched <- rematch(list(n = n, dist = dist), arguments, typed_names(sys.call(), parent.frame()), foreign)
-      return(draw_any(matched$own$n, matched$own$dist, matched$extra, inverse, source))
-    }
-    draw_any(n, dist, arguments, inverse, source)
+    own_stream <- plain & missing(seed) & missing(stream)
+    source <- if (!own_stream) uniform_source(u, seed, stream, antithetic)
+    draw_as_typed(n, dist, list(...), inverse, source, typed_names(sys.call(), parent.frame()))
   }
-}
-
-# Looking at the call takes time, so the usual calls are let through first.
-may_be_mismatched <- function(dist, arguments) {
-  if (is.character(dist)) length(arguments) > 0L && (is.null(names(arguments)) || !all(nzchar(names(arguments)))) else !is_law(dist)
 }
 
 rinvt <- drawing_function(inverse = TRUE)
 
 rlaw <- drawing_function(inverse = FALSE)
+
+# `typed` takes time to work out, and is needed only if R may have mismatched the arguments.
+draw_as_typed <- function(n, dist, arguments, inverse, source, typed) {
+  if (is.character(dist) && sum(nzchar(names(arguments))) == length(arguments)) {
+    return(draw_family(n, dist, arguments, source))
+  }
+  if (is_law(dist) || !any(nzchar(typed))) {
+    return(draw_any(n, dist, arguments, inverse, source))
+  }
+  foreign <- function(name, value, unnamed) !names_a_law(value) && !is.function(value)
+  matched <- rematch(list(n = n, dist = dist), arguments, typed, foreign)
+  draw_any(matched$own$n, matched$own$dist, matched$extra, inverse, source)
+}
 
 draw_any <- function(n, dist, arguments, inverse, source) {
   if (is.character(dist)) {

@@ -21,7 +21,8 @@ too_many_terms <- function(name, at) {
 
 refuse_term <- function(name, x, value) {
   abort(
-    "`", name, "` is ", show_number(value), " at x = ", show_number(x), ", where it must be finite ",
+    "`", name, "` is ", show_number(value), " at x = ", show_number(x),
+    ", where it must be finite ",
     "and not negative. If the law ends before there, give `lower` and `upper`; if the formula ",
     "overflows, compute it in logarithms."
   )
@@ -30,27 +31,39 @@ refuse_term <- function(name, x, value) {
 # Whole distances 0.2% apart, which is every whole number up to 500.
 sparse_steps <- function(from, to) unique(floor(exp(seq(log(from), log(to), by = 0.002))))
 
-# The pmf at every whole number near the bounds and zero, and on a sparse grid out to 2^53 from each.
+# The points of the grid that are between half of `reach` and `reach` from a bound or from zero.
+pmf_ring <- function(bounds, reach) {
+  anchors <- unique(c(bounds[is.finite(bounds)], if (bounds[1] < 0 && bounds[2] > 0) 0))
+  from <- if (reach == 2^10) 0 else reach / 2
+  steps <- if (reach <= 2^16 || diff(bounds) <= 2^20) {
+    seq(from, reach)
+  } else {
+    sparse_steps(from, reach)
+  }
+  x <- rep(anchors, each = length(steps))
+  x <- c(x + steps, x - steps)
+  x[x >= bounds[1] & x <= bounds[2] & abs(x) <= 2^53]
+}
+
+# The pmf at every whole number near the bounds and zero, and on a sparse grid out to 2^53 from
+# each.
 #
 # Some pmfs take time that grows with their argument, as prod(1:k) does, and would never come back
 # from there. So the grid goes out in doublings, and stops past the mass once they keep slowing.
 survey_pmf <- function(f, bounds) {
-  anchors <- unique(c(bounds[is.finite(bounds)], if (bounds[1] < 0 && bounds[2] > 0) 0))
   x <- y <- seconds <- numeric()
   for (reach in 2^(10:53)) {
-    from <- if (reach == 2^10) 0 else reach / 2
-    steps <- if (reach <= 2^16 || diff(bounds) <= 2^20) seq(from, reach) else sparse_steps(from, reach)
-    more <- c(outer(c(-steps, steps), anchors, `+`))
-    more <- unique(more[more >= bounds[1] & more <= bounds[2] & abs(more) <= 2^53])
+    more <- pmf_ring(bounds, reach)
     if (length(more) == 0) break
     started <- proc.time()[[1]]
     values <- f(more)
     seconds <- c(proc.time()[[1]] - started, seconds)
     x <- c(x, more)
     y <- c(y, values)
-    largest <- max(0, y[is.finite(y)])
-    slowing <- isTRUE(all(seconds[1] > 0.1, seconds[1:2] > 1.4 * seconds[2:3]))
-    if (slowing && largest > 0 && !any(values > 1e-25 * largest, na.rm = TRUE)) break
+    if (isTRUE(all(seconds[1] > 0.1, seconds[1:2] > 1.4 * seconds[2:3]))) {
+      largest <- max(0, y[is.finite(y)])
+      if (all(largest > 0, values <= 1e-25 * largest, na.rm = TRUE)) break
+    }
   }
   order <- order(x)[!duplicated(sort(x))]
   list(x = x[order], y = y[order])
@@ -68,7 +81,9 @@ pmf_terms <- function(name, x, y) {
   # A denominator that overflows gives zeros, and then NaN when the numerator follows it.
   last <- x[max(which(alive), 1)]
   soon <- which(undefined & x > last & x < 1.5 * last & last > 100)
-  if (length(soon) > 0 && !any(y[x > last] > 0, na.rm = TRUE)) refuse_term(name, x[soon[1]], y[soon[1]])
+  if (length(soon) > 0 && !any(y[x > last] > 0, na.rm = TRUE)) {
+    refuse_term(name, x[soon[1]], y[soon[1]])
+  }
   y[undefined | y < 0] <- 0
   y
 }
@@ -100,7 +115,8 @@ pmf_law <- function(bound, bounds, truncating = FALSE) {
         " to ", show_number(bounds[2]), ". Give `lower` and `upper` close around its mass."
       )
     }
-    runs <- with(rle(y > 0), lengths[values])
+    runs <- rle(y > 0)
+    runs <- runs$lengths[runs$values]
     if (length(runs) > 8 || sum(runs == 1) > 1) {
       x <- dense_range(f, bound$name, bounds, x, y)
       y <- pmf_terms(bound$name, x, f(x))
@@ -141,14 +157,18 @@ enumerate_pmf <- function(f, bound, bounds, x, y) {
   positive <- which(weights > 0)
   # An end that came of underflow, or of leaving a faint tail out, is not the support's.
   ends <- range(positive)
-  real <- terms[ends] > 1e-100 * max(terms) & c(all(y[x < points[ends[1]]] == 0), all(y[x > points[ends[2]]] == 0))
+  real <- terms[ends] > 1e-100 * max(terms) &
+    c(all(y[x < points[ends[1]]] == 0), all(y[x > points[ends[2]]] == 0))
   left_out <- y > 0 & !x %in% points
-  discrete_law(points[positive], weights[positive],
-    support = ifelse(real, points[ends], bounds), mass = sum(terms),
-    storage = if (fits_integer(points)) "integer" else "count",
-    origin = list(pmf = bound, bounds = bounds, tail = list(
-      points = x[left_out], weights = (y * grid_widths(x))[left_out] * max(weights) / max(terms)
-    ))
+  discrete_law(
+    points[positive], weights[positive], support = ifelse(real, points[ends], bounds),
+    mass = sum(terms), storage = if (fits_integer(points)) "integer" else "count",
+    origin = list(
+      pmf = bound, bounds = bounds,
+      tail = list(
+        points = x[left_out], weights = (y * grid_widths(x))[left_out] * max(weights) / max(terms)
+      )
+    )
   )
 }
 
@@ -171,7 +191,9 @@ ratio_law <- function(bound, bounds, truncating = FALSE) {
 enumerate_ratios <- function(f, bounds) {
   ratios <- numeric()
   repeat {
-    size <- min(max(1024, length(ratios)), diff(bounds) - length(ratios), most_terms - length(ratios))
+    size <- min(
+      max(1024, length(ratios)), diff(bounds) - length(ratios), most_terms - length(ratios)
+    )
     x <- bounds[1] + length(ratios) + seq_len(size) - 1
     more <- f(x)
     last <- c(which(!is.finite(more) | more <= 0), size + 1)[1]
@@ -192,7 +214,10 @@ has_died_away <- function(f, ratios, bounds) {
   widths <- c(diff(steps), 1)
   later <- logs[length(logs)] + cumsum(c(0, ahead * widths))
   rest <- exp(later - max(0, logs, later, na.rm = TRUE)) * c(widths, 1)
-  if (sum(rest[c(steps, Inf) >= most_terms], na.rm = TRUE) > unreachable_mass && diff(bounds) > most_terms) {
+  if (
+    sum(rest[c(steps, Inf) >= most_terms], na.rm = TRUE) > unreachable_mass &&
+      diff(bounds) > most_terms
+  ) {
     too_many_terms("ratio", bounds[1] + most_terms)
   }
   sum(rest, na.rm = TRUE) < unreachable_mass || length(ratios) >= most_terms

@@ -38,7 +38,9 @@ refuse_foreign <- function(member, ...) abort("The family \"", member$family$nam
 # The family's own value, with no allowance for where it may not hold.
 foreign_value <- function(member, letter, x) {
   options <- if (letter == "d") list(log = FALSE) else list(lower.tail = TRUE, log.p = FALSE)
-  suppressWarnings(do.call(member$family$functions[[letter]], c(list(x), member$parameters, options)))
+  suppressWarnings(do.call(
+    member$family$functions[[letter]], c(list(x), member$parameters, options)
+  ))
 }
 
 # Some q functions give 1 for a law that starts with an atom at 0.
@@ -100,7 +102,9 @@ foreign_quantiles <- function(member, u, count) {
     )
   }
   places <- length(u) + 1 - seq_len(min(count, 3))
-  alone <- lapply(places, function(i) try(foreign_value(at_draws(member, i), "q", u[i]), silent = TRUE))
+  alone <- lapply(places, function(i) {
+    try(foreign_value(at_draws(member, i), "q", u[i]), silent = TRUE)
+  })
   if (!isTRUE(all.equal(unlist(alone), as.vector(x[places]), tolerance = 1e-6))) {
     refuse_foreign(
       member, "does not recycle its parameters element by element, as R's families do. Wrap its ",

@@ -42,15 +42,19 @@ triangular_functions <- list(
     maybe_log(2 * pmax(height, 0) / (max - min), log)
   },
   p = function(q, min, max, mode, lower.tail = TRUE, log.p = FALSE) {
-    p <- if (lower.tail) triangle_below(q, min, max, mode) else triangle_below(-q, -max, -min, -mode)
+    p <- if (lower.tail) {
+      triangle_below(q, min, max, mode)
+    } else {
+      triangle_below(-q, -max, -min, -mode)
+    }
     maybe_log(p, log.p)
   },
   q = function(p, min, max, mode, lower.tail = TRUE, log.p = FALSE) {
     below <- stats::qunif(p, 0, 1, lower.tail, log.p)
     above <- stats::qunif(p, 0, 1, !lower.tail, log.p)
     width <- max - min
-    ifelse(below <= (mode - min) / width & above > 0,
-      min + width * sqrt(below * ((mode - min) / width)),
+    ifelse(
+      below <= (mode - min) / width & above > 0, min + width * sqrt(below * ((mode - min) / width)),
       max - width * sqrt(above * ((max - mode) / width))
     )
   }
@@ -58,7 +62,9 @@ triangular_functions <- list(
 
 bernoulli_functions <- list(
   d = function(x, prob, log = FALSE) stats::dbinom(x, 1, prob, log),
-  p = function(q, prob, lower.tail = TRUE, log.p = FALSE) stats::pbinom(q, 1, prob, lower.tail, log.p)
+  p = function(q, prob, lower.tail = TRUE, log.p = FALSE) {
+    stats::pbinom(q, 1, prob, lower.tail, log.p)
+  }
 )
 
 discrete_uniform_functions <- list(

@@ -135,7 +135,7 @@ known_parameter <- function(value, name, range) {
   value
 }
 
-# After how many draws vectors of these lengths repeat together, up to a million or their longest.
+# After how many draws vectors of these lengths repeat together.
 common_period <- function(lengths) {
   period <- 1
   for (length in unique(lengths)) {
@@ -148,5 +148,11 @@ common_period <- function(lengths) {
     }
     period <- period / common * length
   }
-  min(period, max(lengths, 1e6))
+  if (period > max(lengths, 2e7)) {
+    abort(
+      "The parameters and bounds have lengths ", toString(unique(lengths)), ", whose combinations ",
+      "are too many to check. Recycle them to the number of draws first, with rep_len()."
+    )
+  }
+  period
 }

@@ -25,14 +25,18 @@ freeze <- function(x) {
   }
   for (i in seq_along(reached)) {
     variables <- reached[[i]]$variables
-    list2env(lapply(variables[setdiff(names(variables), shared)], with_frozen), environment(frozen[[i]]))
+    list2env(
+      lapply(variables[setdiff(names(variables), shared)], with_frozen), environment(frozen[[i]])
+    )
   }
   with_frozen(x)
 }
 
 # A law's functions are frozen already.
 holds_functions <- function(x) {
-  typeof(x) == "list" && !is_law(x) && any(rapply(unclass(x), is.function, "function", FALSE, "unlist"))
+  typeof(x) == "list" &&
+    !is_law(x) &&
+    any(rapply(unclass(x), is.function, "function", FALSE, "unlist"))
 }
 
 is_own_closure <- function(f) typeof(f) == "closure" && !isS4(f) && !isNamespace(environment(f))
@@ -47,24 +51,30 @@ reach <- function(f, reached = list()) {
   if (!is_own_closure(f) || !is.na(position_of(f, reached))) {
     return(reached)
   }
+  variables <- variables_of(f)
+  reached <- c(reached, list(list(f = f, variables = variables)))
+  for (helper in variables) reached <- reach(helper, reached)
+  reached
+}
+
+variables_of <- function(f) {
   variables <- list()
   for (name in free_names(f)) {
     home <- home_of(name, environment(f))
     # An argument that is missing has no value to keep.
     if (!is.null(home)) variables[name] <- tryCatch(list(get(name, home)), error = function(e) NULL)
   }
-  for (name in strings_in(body(f))) {
-    # As in sapply(x, "helper").
-    helper <- if (nzchar(name) && nchar(name, "bytes") < 100) get0(name, environment(f), "function")
-    if (is_own_closure(helper) && is.null(variables[[name]])) variables[[name]] <- helper
-  }
+  # As in sapply(x, "helper").
+  strings <- as.character(strings_in(body(f)))
+  strings <- unique(strings[!strings %in% c("", names(variables))])
+  helpers <- mget(
+    strings[nchar(strings, "bytes") < 100], environment(f), "function", list(NULL), TRUE
+  )
   # The dots of the function that made `f` would otherwise be worked out at its first call.
-  if (!"..." %in% names(formals(f)) && "..." %in% all.names(body(f))) {
+  if ("..." %in% all.names(body(f)) && !"..." %in% names(formals(f))) {
     try(eval(quote(list(...)), environment(f)), silent = TRUE)
   }
-  reached <- c(reached, list(list(f = f, variables = variables)))
-  for (helper in variables) reached <- reach(helper, reached)
-  reached
+  c(variables, Filter(is_own_closure, helpers))
 }
 
 # The environment that holds `name`, unless it is one that every R session has.
@@ -95,7 +105,11 @@ free_names <- function(f) {
 }
 
 strings_in <- function(code) {
-  if (is.character(code)) code[!is.na(code)] else if (is.call(code)) unlist(lapply(as.list(code), strings_in))
+  if (is.character(code)) {
+    code[!is.na(code)]
+  } else if (is.call(code)) {
+    unlist(lapply(as.list(code), strings_in))
+  }
 }
 
 is_call_to <- function(code, names) {

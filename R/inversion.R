@@ -54,7 +54,8 @@ tabulate_inverse <- function(cdf, support, knots, accuracy, budget, subject = NU
   )))
 }
 
-# For a cdf that may lose its digits in the tails: tries for accurate tails, but promises only `tol`.
+# For a cdf that may lose its digits in the tails: tries for accurate tails, but promises only
+# `tol`.
 tabulate_within <- function(tol, cdf, support, knots, budget, subject) {
   attempt <- function(floor) {
     tabulate_inverse(cdf, support, knots, c(tol, 1e-6, floor), budget, subject)
@@ -164,8 +165,8 @@ stepped_plan <- function(dist, n, exact, slack) {
   )
 }
 
-# The mean and variance of `value(U)`, where `value` takes (p, lower_tail). Each tail is followed for
-# `octaves` halvings. Of several depths, the first that settles both moments counts.
+# The mean and variance of `value(U)`, where `value` takes (p, lower_tail). Each tail is followed
+# for `octaves` halvings. Of several depths, the first that settles both moments counts.
 moments_by_quadrature <- function(value, support, octaves) {
   at_levels <- function(level) {
     upper <- level < 0

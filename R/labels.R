@@ -3,7 +3,15 @@
 # Whether the values stand for numbers.
 is_orderly <- function(labels) is.logical(labels) || is_timelike(labels)
 
-label_keys <- function(x) if (is_orderly(x)) as.double(x) else if (is.factor(x)) as.character(x) else x
+label_keys <- function(x) {
+  if (is_orderly(x)) {
+    as.double(x)
+  } else if (is.factor(x)) {
+    as.character(x)
+  } else {
+    x
+  }
+}
 
 label_density <- function(dist, x, log) {
   keys <- label_keys(dist$labels)

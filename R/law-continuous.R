@@ -1,8 +1,10 @@
 # A law from the user's functions. A quantile function gives the draws if there is one; else a
 # density does, since it keeps the tails accurate; else the cdf. The others are checked against it.
 
-law_continuous <- function(..., pdf = NULL, log_pdf = NULL, cdf = NULL, quantile = NULL,
-                           lower = -Inf, upper = Inf, breaks = NULL, tol = 1e-10) {
+law_continuous <- function(
+  ..., pdf = NULL, log_pdf = NULL, cdf = NULL, quantile = NULL, lower = -Inf, upper = Inf,
+  breaks = NULL, tol = 1e-10
+) {
   given <- list(pdf = pdf, log_pdf = log_pdf, cdf = cdf, quantile = quantile)
   given <- given[!vapply(given, is.null, TRUE)]
   if (length(given) == 0) {
@@ -18,7 +20,8 @@ law_continuous <- function(..., pdf = NULL, log_pdf = NULL, cdf = NULL, quantile
   if (length(breaks) > 1e4) abort("`breaks` can hold at most 10000 points. Give fewer.")
   functions <- Map(bind_function, given, names(given), MoreArgs = list(arguments = list(...)))
   continuous_law(list(
-    functions = functions, bounds = bounds, breaks = breaks[is.finite(breaks)], tol = as_tolerance(tol)
+    functions = functions, bounds = bounds, breaks = breaks[is.finite(breaks)],
+    tol = as_tolerance(tol)
   ))
 }
 
@@ -55,7 +58,9 @@ check_agreement <- function(dist, other, tolerance) {
   cdf <- function(x) ask(other, "cdf", x, TRUE, FALSE)
   off <- pmax(u - cdf(just_above(x)), cdf(just_below(just_below(x))) - u)
   if (max(off) > tolerance) {
-    refuse_disagreement(dist, x[which.max(off)], paste("probabilities differ by", format(max(off), digits = 2)))
+    refuse_disagreement(
+      dist, x[which.max(off)], paste("probabilities differ by", format(max(off), digits = 2))
+    )
   }
 }
 
@@ -89,14 +94,20 @@ continuous_atoms <- function(dist, most) dist[["atoms"]] %||% numeric()
 # against the distance between nearby quantiles. An atom gives its probability.
 density_by_differences <- function(dist, x, log) {
   cdf <- function(x) ask(dist, "cdf", x, TRUE, FALSE)
-  inside <- clamp(x, max(dist$support[1], -.Machine$double.xmax), min(dist$support[2], .Machine$double.xmax))
+  inside <- clamp(
+    x, max(dist$support[1], -.Machine$double.xmax), min(dist$support[2], .Machine$double.xmax)
+  )
   u <- cdf(inside)
   reach <- pmax(1e-4 * pmin(u, 1 - u), 1e-11)
-  distances <- lapply(c(-1, 1), function(side) abs(invert(dist, clamp(u + side * reach, 0, 1)) - inside))
+  distances <- lapply(c(-1, 1), function(side) {
+    abs(invert(dist, clamp(u + side * reach, 0, 1)) - inside)
+  })
   step <- pmin(distances[[1]], distances[[2]])
   step <- ifelse(step > 0, step, pmax(distances[[1]], distances[[2]])) / 2
   step <- pmax(pmin(step, 1e300), 8 * (inside - just_below(inside)))
-  ends <- lapply(c(-1, 1), function(side) clamp(inside + side * step, dist$support[1], dist$support[2]))
+  ends <- lapply(c(-1, 1), function(side) {
+    clamp(inside + side * step, dist$support[1], dist$support[2])
+  })
   density <- (cdf(ends[[2]]) - cdf(ends[[1]])) / (ends[[2]] - ends[[1]])
   atoms <- x %in% dist[["atoms"]]
   density[atoms] <- u[atoms] - cdf(just_below(x[atoms]))
@@ -104,7 +115,15 @@ density_by_differences <- function(dist, x, log) {
   maybe_log(pmax(density, 0), log)
 }
 
-type_from_atoms <- function(share) if (share == 0) "continuous" else if (share > 1 - 1e-9) "discrete" else "mixed"
+type_from_atoms <- function(share) {
+  if (share == 0) {
+    "continuous"
+  } else if (share > 1 - 1e-9) {
+    "discrete"
+  } else {
+    "mixed"
+  }
+}
 
 continuous_title <- function(dist) {
   given <- c(pdf = "density", log_pdf = "log density", cdf = "cdf", quantile = "quantile function")

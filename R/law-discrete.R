@@ -1,14 +1,17 @@
 # Laws with a list of values: from weights, a table, a pmf, a recurrence or data.
 
-law_discrete <- function(prob = NULL, values = NULL, ..., pmf = NULL, ratio = NULL, lower = 0,
-                         upper = Inf) {
+law_discrete <- function(
+  prob = NULL, values = NULL, ..., pmf = NULL, ratio = NULL, lower = 0, upper = Inf
+) {
   arguments <- list(...)
   arguments$pmf <- pmf
   arguments$ratio <- ratio
   if (!missing(lower)) arguments$lower <- lower
   arguments$upper <- upper
   typed <- typed_names(sys.call(), parent.frame())
-  matched <- rematch(list(prob = prob, values = values), arguments, typed, is_pmf_parameter(arguments))
+  matched <- rematch(
+    list(prob = prob, values = values), arguments, typed, is_pmf_parameter(arguments)
+  )
   discrete_from(matched$own$prob, matched$own$values, matched$extra)
 }
 
@@ -21,7 +24,9 @@ discrete_from <- function(prob, values, arguments) {
   arguments[c("pmf", "ratio", "lower", "upper")] <- NULL
   check_one_given(prob, pmf, ratio, arguments)
   if (!is.null(ratio)) {
-    refuse_extra(if (!is.null(values)) list(values = values), "`ratio` runs from `lower` to `upper`")
+    refuse_extra(
+      if (!is.null(values)) list(values = values), "`ratio` runs from `lower` to `upper`"
+    )
     return(ratio_law(bind_function(ratio, "ratio", arguments), as_bounds(lower %||% 0, upper)))
   }
   if (is.function(prob) || !is.null(pmf)) {
@@ -180,7 +185,9 @@ discrete_moments <- function(dist) {
     return(list(mean = NA_real_, variance = NA_real_))
   }
   keep <- dist$weights > 0
-  x <- c((if (is.null(labels)) dist$points else as.double(labels))[keep], dist[["origin"]]$tail$points)
+  x <- c(
+    (if (is.null(labels)) dist$points else as.double(labels))[keep], dist[["origin"]]$tail$points
+  )
   weights <- c(dist$weights[keep], dist[["origin"]]$tail$weights)
   moments <- moments_of_weights(x, weights / sum(weights))
   if (is_timelike(labels)) attributes(moments$mean) <- attributes(labels[1])
@@ -197,7 +204,10 @@ discrete_truncate <- function(dist, bounds) {
   }
   labels <- dist[["labels"]]
   if (!is.null(labels) && !is_orderly(labels)) {
-    abort("`lower` and `upper` cannot truncate values of class ", class(labels)[1], ". Drop values instead.")
+    abort(
+      "`lower` and `upper` cannot truncate values of class ", class(labels)[1],
+      ". Drop values instead."
+    )
   }
   x <- if (is.null(labels)) dist$points else as.double(labels)
   keep <- which(x >= bounds[1] & x <= bounds[2])
@@ -213,7 +223,10 @@ discrete_atoms <- function(dist, most) dist$points[dist$weights > 0]
 discrete_describe <- function(dist) {
   origin <- dist[["origin"]]
   title <- if (is.null(origin)) {
-    paste(if (length(dist$points) == 1) "always" else "discrete on", show_vector(dist[["labels"]] %||% dist$points))
+    paste(
+      if (length(dist$points) == 1) "always" else "discrete on",
+      show_vector(dist[["labels"]] %||% dist$points)
+    )
   } else {
     paste("discrete, from a", if (is.null(origin$pmf)) "recurrence" else "pmf")
   }

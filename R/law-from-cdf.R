@@ -1,7 +1,9 @@
 # A law from a cdf, which may have jumps and flat stretches.
 
 with_cdf <- function(recipe, work) {
-  with_batches(recipe$functions$cdf, function(f) work(if (isTRUE(recipe$whole)) function(x) f(floor(x)) else f))
+  with_batches(recipe$functions$cdf, function(f) {
+    work(if (isTRUE(recipe$whole)) function(x) f(floor(x)) else f)
+  })
 }
 
 cdf_law <- function(recipe) {
@@ -10,7 +12,7 @@ cdf_law <- function(recipe) {
     if (diff(survey$levels) * recipe$tol < 8 * .Machine$double.eps * survey$levels[2]) {
       abort(
         "`cdf` rises by only ", show_number(diff(survey$levels)), " between `lower` and `upper`, ",
-        "which leaves too few digits for `tol`. Widen the bounds, or give `pdf` or `log_pdf` instead.",
+        "which leaves too few digits for `tol`. Widen the bounds, or give `pdf` or `log_pdf`.",
         class = "variates_no_mass"
       )
     }
@@ -27,7 +29,8 @@ cdf_law <- function(recipe) {
       # R's discrete cdfs step 1e-7 before each whole number.
       return(cdf_law(c(recipe, whole = TRUE)))
     }
-    new_law("cdf", type_from_atoms(sum(jumps[atom])), cdf_support(cdf, survey, recipe$bounds),
+    new_law(
+      "cdf", type_from_atoms(sum(jumps[atom])), cdf_support(cdf, survey, recipe$bounds),
       recipe = recipe, table = table, levels = survey$levels, reach = survey$reach,
       atoms = starts[atom]
     )
@@ -49,11 +52,15 @@ check_probabilities <- function(x, y) {
 # Finds a finite `reach` that holds the mass, the cdf's `levels` at its ends, and `knots` inside.
 survey_cdf <- function(f, bounds) {
   for (widest in c(8, 40, 1020)) {
-    x <- c(outer(c(-1, 1) %o% 2^seq(-widest, widest), c(0, bounds[is.finite(bounds)]), `+`), 0, bounds)
+    x <- c(
+      outer(c(-1, 1) %o% 2^seq(-widest, widest), c(0, bounds[is.finite(bounds)]), `+`), 0, bounds
+    )
     x <- sort(unique(x[is.finite(x) & x >= bounds[1] & x <= bounds[2]]))
     y <- check_probabilities(x, f(x))
     known <- which(!is.na(y))
-    if (length(known) == 0) abort("`cdf` is NaN at x = ", show_number(x[1]), " and everywhere else tried.")
+    if (length(known) == 0) {
+      abort("`cdf` is NaN at x = ", show_number(x[1]), " and everywhere else tried.")
+    }
     check_rising("cdf", "x", x[known], y[known], 1e-11)
     levels <- y[range(known)]
     short <- c(levels[1] > 1e-17, levels[2] < 1 - 2^-52) & x[range(known)] != bounds
@@ -100,7 +107,8 @@ cdf_within <- function(f, survey, x, lower_tail, log_p) {
   stats::punif(p, 0, 1, lower_tail, log_p)
 }
 
-# The support ends where the cdf reaches 0 or 1, unless it only rounds to that from far within a tail.
+# The support ends where the cdf reaches 0 or 1, unless it only rounds to that from far within a
+# tail.
 cdf_support <- function(cdf, survey, bounds) {
   reach <- survey$reach
   judge <- function(x, i) (cdf(x, TRUE, FALSE) >= c(2^-1074, 1, 1e-9, 1 - 1e-9, 0.5)[i]) - 0.5
@@ -108,10 +116,14 @@ cdf_support <- function(cdf, survey, bounds) {
   abrupt <- abs(x[1:2] - x[3:4]) <= 0.02 * abs(x[3:4] - x[5])
   if (cdf(x[1], TRUE, FALSE) < 1e-12) x[1] <- max(just_below(x[1]), reach[1])
   ends <- ifelse(abrupt, x[1:2], bounds)
-  if (bounds[1] < 0 && x[1] >= 0 && x[1] < 1e-3 * x[5] && (!abrupt[1] || x[1] < 1e-6 * x[5])) ends[1] <- 0
+  if (bounds[1] < 0 && x[1] >= 0 && x[1] < 1e-3 * x[5] && (!abrupt[1] || x[1] < 1e-6 * x[5])) {
+    ends[1] <- 0
+  }
   # A cdf rounds to 1 a little before its end, which is most likely a round number.
   round <- signif(x[2], 1:6)
-  if (abrupt[2]) ends[2] <- min(c(round[round >= x[2] & round - x[2] <= x[2] - x[4]], x[2])[1], bounds[2])
+  if (abrupt[2]) {
+    ends[2] <- min(c(round[round >= x[2] & round - x[2] <= x[2] - x[4]], x[2])[1], bounds[2])
+  }
   # Where rounding alone keeps an end from its bound, the bound is the end.
   ifelse(is.finite(bounds) & abs(ends - bounds) < abs(x[3:4] - ends), bounds, ends)
 }
@@ -122,7 +134,9 @@ cdf_search <- function(dist, p, lower_tail = TRUE, log_p = FALSE) {
   ifelse(target$log_mass == -Inf, dist$support[1 + target$upper], x)
 }
 
-cdf_plan <- function(dist, inverse, n) table_plan(dist$table, dist$support, function(u) cdf_search(dist, u))
+cdf_plan <- function(dist, inverse, n) {
+  table_plan(dist$table, dist$support, function(u) cdf_search(dist, u))
+}
 
 cdf_cdf <- function(dist, x, lower_tail, log_p) {
   with_cdf(dist$recipe, function(f) cdf_within(f, dist, x, lower_tail, log_p))

@@ -6,14 +6,19 @@ quantile_law <- function(recipe) {
     u <- c(tail, (1:255 - 0.1) / 256, 1 - rev(tail))
     x <- defined_quantiles(f, u)
     finite <- x[is.finite(x)]
-    check_rising("quantile", "u", u, x, 1e-9 * pmin(abs(x) + stats::median(c(abs(finite), 0)), 1e300))
+    check_rising(
+      "quantile", "u", u, x, 1e-9 * pmin(abs(x) + stats::median(c(abs(finite), 0)), 1e300)
+    )
     # Many formulas fail at exactly 0 or 1, which no generator gives.
-    ends <- vapply(0:1, function(u) tryCatch(suppressWarnings(f(u)), error = function(e) NA_real_), 0)
+    ends <- vapply(
+      0:1, function(u) tryCatch(suppressWarnings(f(u)), error = function(e) NA_real_), 0
+    )
     ends <- ifelse(c(ends[1] <= x[1], ends[2] >= x[length(x)]) %in% TRUE, ends, c(-Inf, Inf))
     range <- quantile_range(f, ends, recipe)
     body <- x[u > max(range[1], 2^-9) & u < min(range[2], 1 - 2^-9)]
     tied <- body %in% body[duplicated(body)]
-    new_law("quantile", if (any(tied)) "mixed" else "continuous", narrower(ends, recipe$bounds),
+    new_law(
+      "quantile", if (any(tied)) "mixed" else "continuous", narrower(ends, recipe$bounds),
       recipe = recipe, range = range, atoms = unique(body[tied])
     )
   })
@@ -22,7 +27,10 @@ quantile_law <- function(recipe) {
 defined_quantiles <- function(f, u) {
   x <- f(u)
   if (anyNA(x)) {
-    abort("`quantile` is NaN or NA at u = ", show_number(u[is.na(x)][1]), ". It must be defined on (0, 1).")
+    abort(
+      "`quantile` is NaN or NA at u = ", show_number(u[is.na(x)][1]),
+      ". It must be defined on (0, 1)."
+    )
   }
   x
 }
@@ -64,10 +72,16 @@ quantile_function <- function(dist, f = batch_function(dist$recipe$functions$qua
   }
 }
 
-quantile_plan <- function(dist, inverse, n) list(method = "callback", callback = quantile_function(dist))
+quantile_plan <- function(dist, inverse, n) {
+  list(method = "callback", callback = quantile_function(dist))
+}
 
 quantile_density <- function(dist, x, log) {
-  if (is.null(dist[["partner"]])) density_by_differences(dist, x, log) else ask(dist$partner, "density", x, log)
+  if (is.null(dist[["partner"]])) {
+    density_by_differences(dist, x, log)
+  } else {
+    ask(dist$partner, "density", x, log)
+  }
 }
 
 quantile_cdf <- function(dist, x, lower_tail, log_p) {
@@ -77,7 +91,9 @@ quantile_cdf <- function(dist, x, lower_tail, log_p) {
   u <- with_batches(dist$recipe$functions$quantile, function(f) first_u(f, x))
   u[x >= dist$support[2]] <- 1
   u[x < dist$support[1]] <- 0
-  stats::punif(ifelse(u > 0 & u < 1, just_below(u), u), dist$range[1], dist$range[2], lower_tail, log_p)
+  stats::punif(
+    ifelse(u > 0 & u < 1, just_below(u), u), dist$range[1], dist$range[2], lower_tail, log_p
+  )
 }
 
 quantile_quantile <- function(dist, p, lower_tail, log_p) {
@@ -87,7 +103,11 @@ quantile_quantile <- function(dist, p, lower_tail, log_p) {
 
 # A uniform near 1 has few digits left for its distance from 1.
 quantile_moments <- function(dist) {
-  if (identical(dist[["partner"]]$kind, "density")) density_moments(dist$partner) else moments_of_quantile(dist, c(30, 38, 44))
+  if (identical(dist[["partner"]]$kind, "density")) {
+    density_moments(dist$partner)
+  } else {
+    moments_of_quantile(dist, c(30, 38, 44))
+  }
 }
 
 quantile_describe <- function(dist) c(continuous_title(dist), "inversion by the quantile function")

@@ -23,14 +23,21 @@ law_empirical <- function(x, interpolate = FALSE, na.rm = FALSE, ...) {
 }
 
 untabulate <- function(counts) {
-  require_all(is_whole(counts) & counts >= 0, as.double(counts), "x", "counts (for weights, see as_law())")
+  require_all(
+    is_whole(counts) & counts >= 0, as.double(counts), "x", "counts (for weights, see as_law())"
+  )
   missing <- is.na(names(counts))
-  c(rep(default_values(counts[!missing, drop = FALSE]), counts[!missing]), rep(NA, sum(counts[missing])))
+  c(
+    rep(default_values(counts[!missing, drop = FALSE]), counts[!missing]),
+    rep(NA, sum(counts[missing]))
+  )
 }
 
 interpolated_law <- function(x) {
   if (!is_numbers(x) && !is_timelike(x)) {
-    abort("`x` is of class ", class(x)[1], ", which cannot be interpolated. Leave `interpolate` out.")
+    abort(
+      "`x` is of class ", class(x)[1], ", which cannot be interpolated. Leave `interpolate` out."
+    )
   }
   knots <- rep_len(as.double(x), max(length(x), 2))
   require_all(is.finite(knots - knots[1]), knots, "x", "finite to be interpolated")
@@ -82,7 +89,9 @@ linear_moments <- function(dist) {
   widths <- diff(dist$knots)
   prob <- dist$weights / sum(dist$weights)
   moments <- moments_of_weights(dist$knots[-1] - widths / 2, prob)
-  list(mean = as_values(dist, moments$mean), variance = moments$variance + sum(prob * widths^2) / 12)
+  list(
+    mean = as_values(dist, moments$mean), variance = moments$variance + sum(prob * widths^2) / 12
+  )
 }
 
 linear_truncate <- function(dist, bounds) {
@@ -93,7 +102,9 @@ linear_truncate <- function(dist, bounds) {
   linear_law(knots, kept * dist$weights, dist$like)
 }
 
-linear_atoms <- function(dist, most) unique(dist$knots[-1][diff(dist$knots) == 0 & dist$weights > 0])
+linear_atoms <- function(dist, most) {
+  unique(dist$knots[-1][diff(dist$knots) == 0 & dist$weights > 0])
+}
 
 linear_describe <- function(dist) {
   c(

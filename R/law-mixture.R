@@ -13,16 +13,26 @@ law_mixture <- function(components, weights = NULL, ..., tol = 1e-10) {
 as_components <- function(components) {
   if (is_law(components)) components <- list(components)
   if (!is.list(components) || length(components) == 0) {
-    abort("`components` must be a list of one or more laws, but it is ", show_value(components), ".")
+    abort(
+      "`components` must be a list of one or more laws, but it is ", show_value(components), "."
+    )
   }
-  if (length(components) > most_parts) abort("`components` can hold at most 100000 laws. Use fewer.")
+  if (length(components) > most_parts) {
+    abort("`components` can hold at most 100000 laws. Use fewer.")
+  }
   for (i in seq_along(components)) check_part(components[[i]], paste0("components[[", i, "]]"))
   components
 }
 
 storage_of <- function(laws) {
   storages <- field(laws, "storage", "")
-  if (all(storages == "integer")) "integer" else if (any(storages == "double")) "double" else "count"
+  if (all(storages == "integer")) {
+    "integer"
+  } else if (any(storages == "double")) {
+    "double"
+  } else {
+    "count"
+  }
 }
 
 mixture_law <- function(components, weights, tol = 1e-10) {
@@ -35,16 +45,24 @@ mixture_law <- function(components, weights, tol = 1e-10) {
     )
   }
   like <- unique(lapply(components, .subset2, "like"))
-  if (length(like) > 1) abort("`components` have values of different classes. Give them all one class.")
+  if (length(like) > 1) {
+    abort("`components` have values of different classes. Give them all one class.")
+  }
   shared <- if (any(lengths(lapply(components, .subset2, "labels")) > 0)) share_labels(components)
   components <- shared$laws %||% components
   active <- components[weights > 0]
   types <- unique(field(active, "type", ""))
-  type <- if (length(types) == 1) types else if ("unknown" %in% types) "unknown" else "mixed"
-  new_law("mixture", type, range(field(active, "support", c(0, 0))),
-    storage = storage_of(active), uniforms = 1 + max(field(components, "uniforms")),
-    parts = components, components = components, weights = weights, tol = tol,
-    labels = shared$labels, like = like[[1]]
+  type <- if (length(types) == 1) {
+    types
+  } else if ("unknown" %in% types) {
+    "unknown"
+  } else {
+    "mixed"
+  }
+  new_law(
+    "mixture", type, range(field(active, "support", c(0, 0))), storage = storage_of(active),
+    uniforms = 1 + max(field(components, "uniforms")), parts = components, components = components,
+    weights = weights, tol = tol, labels = shared$labels, like = like[[1]]
   )
 }
 
@@ -132,7 +150,8 @@ sum_within_reach <- function(cdfs, weights, reach, x, lower_tail) {
   }
   passed <- if (lower_tail) reach[2, ] else -reach[1, ]
   whole <- c(0, cumsum(weights[order(passed)]))
-  total <- total + whole[findInterval(if (lower_tail) x else -x, sort(passed), left.open = TRUE) + 1]
+  total <- total +
+    whole[findInterval(if (lower_tail) x else -x, sort(passed), left.open = TRUE) + 1]
   replace(total, order, total)
 }
 
@@ -149,7 +168,8 @@ weighted_total <- function(dist, value, log) {
       # Compensated, so that the cdf of many components still has its last digits.
       term <- weights[k] * value(parts[[k]])
       sum <- total + term
-      lost <- lost + ifelse(is.finite(sum), (total - (sum - (sum - total))) + (term - (sum - total)), 0)
+      lost <- lost +
+        ifelse(is.finite(sum), (total - (sum - (sum - total))) + (term - (sum - total)), 0)
       total <- sum
     }
   }
@@ -159,9 +179,17 @@ weighted_total <- function(dist, value, log) {
 # At an atom this is its probability, to which the continuous components add nothing.
 mixture_density <- function(dist, x, log) {
   nothing <- if (log) -Inf else 0
-  density <- weighted_total(dist, function(part) {
-    if (is_point(part)) maybe_log(as.double(x == part$support[1]), log) else ask(part, "density", x, log)
-  }, log)
+  density <- weighted_total(
+    dist,
+    function(part) {
+      if (is_point(part)) {
+        maybe_log(as.double(x == part$support[1]), log)
+      } else {
+        ask(part, "density", x, log)
+      }
+    },
+    log
+  )
   if (dist$type == "mixed") {
     mass <- weighted_total(dist, function(part) atom_mass(part, x, log), log)
     density[mass > nothing] <- mass[mass > nothing]
@@ -173,7 +201,11 @@ is_point <- function(dist) dist$support[1] == dist$support[2]
 
 atom_mass <- function(dist, x, log) {
   on_atom <- switch(dist$type, discrete = TRUE, continuous = FALSE, x %in% ask(dist, "atoms", 2^22))
-  mass <- if (is_point(dist)) maybe_log(as.double(x == dist$support[1]), log) else ask(dist, "density", x, log)
+  mass <- if (is_point(dist)) {
+    maybe_log(as.double(x == dist$support[1]), log)
+  } else {
+    ask(dist, "density", x, log)
+  }
   replace(mass, !on_atom, if (log) -Inf else 0)
 }
 
@@ -194,7 +226,11 @@ mixture_quantile <- function(dist, p, lower_tail, log_p) {
   if (!can_answer(dist, "cdf")) cannot_answer(dist, "quantile")
   exact <- function(...) mixture_search(dist, ...)
   by_search <- dist$type == "discrete" && (log_p || !lower_tail)
-  if (by_search) exact(p, lower_tail, log_p) else quantile_by_table(dist, p, lower_tail, log_p, exact)
+  if (by_search) {
+    exact(p, lower_tail, log_p)
+  } else {
+    quantile_by_table(dist, p, lower_tail, log_p, exact)
+  }
 }
 
 mixture_atoms <- function(dist, most) {

@@ -21,11 +21,18 @@ law_mvnorm <- function(mean = NULL, sigma = NULL, ...) {
 }
 
 as_covariance <- function(sigma, d) {
-  if (!is.null(dim(sigma)) || length(sigma) == 1) sigma <- tryCatch(as.matrix(sigma), error = function(e) sigma)
+  if (!is.null(dim(sigma)) || length(sigma) == 1) {
+    sigma <- tryCatch(as.matrix(sigma), error = function(e) sigma)
+  }
   if (!is.numeric(sigma) || !identical(dim(sigma), c(d, d))) {
     abort(
       "`sigma` must be a numeric ", d, " by ", d, " matrix, to match `mean`, but it is ",
-      if (is.matrix(sigma) && is.numeric(sigma)) paste(dim(sigma), collapse = " by ") else show_value(sigma), "."
+      if (is.matrix(sigma) && is.numeric(sigma)) {
+        paste(dim(sigma), collapse = " by ")
+      } else {
+        show_value(sigma)
+      },
+      "."
     )
   }
   sigma <- matrix(as.double(sigma), d)
@@ -35,8 +42,9 @@ as_covariance <- function(sigma, d) {
   if (length(uneven) > 0) {
     at <- uneven[1, ]
     abort(
-      "`sigma` is not symmetric: element [", at[1], ", ", at[2], "] is ", format(sigma[at[1], at[2]], digits = 12),
-      " and its mirror image is ", format(sigma[at[2], at[1]], digits = 12), ". Give a covariance matrix."
+      "`sigma` is not symmetric: element [", at[1], ", ", at[2], "] is ",
+      format(sigma[at[1], at[2]], digits = 12), " and its mirror image is ",
+      format(sigma[at[2], at[1]], digits = 12), ". Give a covariance matrix."
     )
   }
   sigma / 2 + t(sigma) / 2
@@ -49,17 +57,25 @@ covariance_root <- function(sigma) {
   sd <- sqrt(diag(sigma))
   correlation <- sigma / sd / rep(sd, each = length(sd))
   correlation[sigma == 0] <- 0
-  spectrum <- if (all(is.finite(correlation))) eigen(correlation, symmetric = TRUE) else list(values = -Inf)
+  spectrum <- if (all(is.finite(correlation))) {
+    eigen(correlation, symmetric = TRUE)
+  } else {
+    list(values = -Inf)
+  }
   values <- spectrum$values
   if (min(values) < -1e-10 * max(values, 1)) {
     abort(
       "`sigma` is not positive semi-definite",
-      if (is.finite(min(values))) paste0(" (its correlations have the eigenvalue ", show_number(min(values)), ")"),
+      if (is.finite(min(values))) {
+        paste0(" (its correlations have the eigenvalue ", show_number(min(values)), ")")
+      },
       ", so no variables have these covariances. Check its entries."
     )
   }
   kept <- values > 4 * length(values) * .Machine$double.eps * max(values)
-  root <- tcrossprod(spectrum$vectors[, kept, drop = FALSE] * rep(values[kept]^0.25, each = length(sd)))
+  root <- tcrossprod(
+    spectrum$vectors[, kept, drop = FALSE] * rep(values[kept]^0.25, each = length(sd))
+  )
   root[sigma == 0 & abs(root) < 1e-15] <- 0
   # Variables that are perfectly correlated come out exactly so.
   twin <- max.col(correlation >= 1 - 2^-52 | diag(length(sd)), "first")
@@ -67,7 +83,9 @@ covariance_root <- function(sigma) {
 }
 
 refuse_inversion <- function() {
-  abort("`dist` is multivariate, and inversion works in one dimension only. Draw from it with rlaw().")
+  abort(
+    "`dist` is multivariate, and inversion works in one dimension only. Draw from it with rlaw()."
+  )
 }
 
 mvnorm_plan <- function(dist, inverse, n) {
@@ -79,7 +97,9 @@ mvnorm_plan <- function(dist, inverse, n) {
 as_rows <- function(x, d) {
   x <- as_points(if (is.data.frame(x)) as.matrix(x) else x, "x")
   if (!is.matrix(x)) x <- matrix(x, ncol = if (d == 1) 1 else length(x))
-  if (ncol(x) != d) abort("`x` must have ", d, " columns, one for each variable, but it has ", ncol(x), ".")
+  if (ncol(x) != d) {
+    abort("`x` must have ", d, " columns, one for each variable, but it has ", ncol(x), ".")
+  }
   x
 }
 
@@ -105,28 +125,38 @@ mvnorm_moments <- function(dist) named_moments(dist, dist$mean, dist$sigma)
 mvnorm_describe <- function(dist) {
   d <- length(dist$mean)
   c(
-    paste0("normal in ", count_of(d, "dimension"), if (dist$rank < d) paste0(", of rank ", dist$rank)),
+    paste0(
+      "normal in ", count_of(d, "dimension"), if (dist$rank < d) paste0(", of rank ", dist$rank)
+    ),
     "a square root of the covariance times normal draws"
   )
 }
 
-mvnorm_methods <- list(plan = mvnorm_plan, density = mvnorm_density, moments = mvnorm_moments, describe = mvnorm_describe)
+mvnorm_methods <- list(
+  plan = mvnorm_plan, density = mvnorm_density, moments = mvnorm_moments, describe = mvnorm_describe
+)
 
 law_multinom <- function(size, prob, ...) {
   refuse_extra(list(...), "law_multinom() takes `size` and `prob`")
   if (missing(size) || missing(prob)) abort("`size` or `prob` is missing. Give both.")
-  size <- as_number(size, "size", "a whole number from 0 to 2^53", function(x) is_whole(x) & x >= 0 & x <= 2^53)
+  size <- as_number(size, "size", "a whole number from 0 to 2^53", function(x) {
+    is_whole(x) & x >= 0 & x <= 2^53
+  })
   names <- names(as_column(prob, "prob"))
   weights <- as_weights(prob, "prob")
-  new_law("multinom", "multivariate", c(0, size),
-    storage = if (fits_integer(size)) "integer" else "count", uniforms = max(length(weights) - 1, 1),
-    trials = size, weights = weights, dimnames = if (!is.null(names)) list(NULL, names)
+  new_law(
+    "multinom", "multivariate", c(0, size),
+    storage = if (fits_integer(size)) "integer" else "count",
+    uniforms = max(length(weights) - 1, 1), trials = size, weights = weights,
+    dimnames = if (!is.null(names)) list(NULL, names)
   )
 }
 
 multinom_plan <- function(dist, inverse, n) {
   if (inverse) refuse_inversion()
-  binomial <- function(u, size, prob) member_quantile(new_member(family_index$binom, list(size, prob)), u)
+  binomial <- function(u, size, prob) {
+    member_quantile(new_member(family_index$binom, list(size, prob)), u)
+  }
   list(method = "multinom", size = dist$trials, prob = pmin(dist$weights, 1), callback = binomial)
 }
 
@@ -140,16 +170,22 @@ multinom_density <- function(dist, x, log) {
 
 multinom_moments <- function(dist) {
   prob <- dist$weights / sum(dist$weights)
-  named_moments(dist, dist$trials * prob, dist$trials * (diag(prob, length(prob)) - tcrossprod(prob)))
+  named_moments(
+    dist, dist$trials * prob, dist$trials * (diag(prob, length(prob)) - tcrossprod(prob))
+  )
 }
 
 multinom_describe <- function(dist) {
   c(
-    paste("multinomial of", count_of(dist$trials, "trial"), "over", count_of(length(dist$weights), "class", "classes")),
+    paste(
+      "multinomial of", count_of(dist$trials, "trial"), "over",
+      count_of(length(dist$weights), "class", "classes")
+    ),
     "inversion of each count, given those before it"
   )
 }
 
 multinom_methods <- list(
-  plan = multinom_plan, density = multinom_density, moments = multinom_moments, describe = multinom_describe
+  plan = multinom_plan, density = multinom_density, moments = multinom_moments,
+  describe = multinom_describe
 )

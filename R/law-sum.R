@@ -3,8 +3,12 @@
 law_sum <- function(components, coef = 1, times = 1, ...) {
   refuse_extra(list(...), "law_sum() takes `components`, `coef` and `times`")
   components <- as_components(if (!missing(components)) components)
-  if (any(vapply(components, function(part) !is.null(part[["labels"]] %||% part[["like"]]), TRUE))) {
-    abort("`components` must have plain numbers for values to be added. Use law_transform() instead.")
+  if (
+    any(vapply(components, function(part) !is.null(part[["labels"]] %||% part[["like"]]), TRUE))
+  ) {
+    abort(
+      "`components` must have plain numbers for values to be added. Use law_transform() instead."
+    )
   }
   coef <- one_for_each(coef, "coef", length(components))
   times <- one_for_each(times, "times", length(components))
@@ -14,8 +18,15 @@ law_sum <- function(components, coef = 1, times = 1, ...) {
   ends <- field(used, "support", c(0, 0)) * rep((coef * times)[coef != 0], each = 2)
   support <- c(sum(pmin(ends[1, ], ends[2, ])), sum(pmax(ends[1, ], ends[2, ])))
   whole <- storage_of(components) != "double" && all(is_whole(coef))
-  new_law("sum", sum_type(field(used, "type", "")), support,
-    storage = if (!whole) "double" else if (fits_integer(support)) "integer" else "count",
+  new_law(
+    "sum", sum_type(field(used, "type", "")), support,
+    storage = if (!whole) {
+      "double"
+    } else if (fits_integer(support)) {
+      "integer"
+    } else {
+      "count"
+    },
     uniforms = sum(times * field(components, "uniforms")), parts = components,
     components = components, coef = coef, times = times,
     equals = family_of_sum(used, coef[coef != 0], times[coef != 0])
@@ -25,13 +36,22 @@ law_sum <- function(components, coef = 1, times = 1, ...) {
 one_for_each <- function(x, name, count) {
   x <- as_numbers(x, name)
   if (length(x) != 1 && length(x) != count) {
-    abort("`", name, "` has length ", length(x), ". Give one value, or one for each of the ", count, " components.")
+    abort(
+      "`", name, "` has length ", length(x), ". Give one value, or one for each of the ", count,
+      " components."
+    )
   }
   rep_len(x, count)
 }
 
 sum_type <- function(types) {
-  if ("continuous" %in% types) "continuous" else if (all(types == "discrete")) "discrete" else "unknown"
+  if ("continuous" %in% types) {
+    "continuous"
+  } else if (all(types == "discrete")) {
+    "discrete"
+  } else {
+    "unknown"
+  }
 }
 
 # The law of the sum, where its parts' family is closed under addition.
@@ -53,7 +73,9 @@ family_of_sum <- function(parts, coef, times) {
     law("norm", mean, sqrt(variance))
   } else if (all(families == "pois", coef == 1)) {
     law("pois", mean)
-  } else if (all(families %in% c("exp", "gamma", "chisq"), central, abs(scales / abs(scales[1]) - 1) < 1e-14)) {
+  } else if (
+    all(families %in% c("exp", "gamma", "chisq"), central, abs(scales / abs(scales[1]) - 1) < 1e-14)
+  ) {
     law("gamma", shape = mean / scales[1], scale = scales[1])
   }
 }
@@ -62,7 +84,9 @@ sum_plan <- function(dist, inverse, n) {
   if (inverse) {
     return(ask(dist$equals %||% cannot_answer(dist, "quantile"), "plan", TRUE, n))
   }
-  parts <- Map(function(part, times) ask(part, "plan", FALSE, n * times), dist$components, dist$times)
+  parts <- Map(
+    function(part, times) ask(part, "plan", FALSE, n * times), dist$components, dist$times
+  )
   list(method = "sum", parts = parts, coef = dist$coef, times = dist$times)
 }
 

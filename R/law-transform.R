@@ -8,7 +8,9 @@ law_transform <- function(f, ...) {
   if (!any(random)) abort("No law is given. Give one for each random argument of `f`.")
   parts <- arguments[random]
   labels <- names(parts) %||% character(length(parts))
-  for (i in seq_along(parts)) check_part(parts[[i]], if (nzchar(labels[i])) labels[i] else paste0("..", i))
+  for (i in seq_along(parts)) {
+    check_part(parts[[i]], if (nzchar(labels[i])) labels[i] else paste0("..", i))
+  }
   # The laws go first in the call, so unnamed constants must not stand before them.
   unnamed <- !nzchar(names(arguments) %||% character(length(arguments)))
   if (is.unsorted(!random[unnamed])) {
@@ -16,8 +18,9 @@ law_transform <- function(f, ...) {
   }
   bound$arguments <- bound$arguments[!random]
   check_supplied(f, arguments)
-  new_law("transform", "unknown", c(-Inf, Inf),
-    uniforms = sum(field(parts, "uniforms")), parts = parts, components = parts, f = bound
+  new_law(
+    "transform", "unknown", c(-Inf, Inf), uniforms = sum(field(parts, "uniforms")), parts = parts,
+    components = parts, f = bound
   )
 }
 
@@ -29,7 +32,9 @@ check_supplied <- function(f, arguments) {
   required <- names(Filter(function(default) identical(as.character(default), ""), formals(f)))
   lacking <- setdiff(intersect(required, all.names(body(f))), supplied)
   if (length(lacking) > 0 && !"missing" %in% all.names(body(f))) {
-    abort("`f` needs ", show_names(lacking), ", which is not given. Give a law or a constant for it.")
+    abort(
+      "`f` needs ", show_names(lacking), ", which is not given. Give a law or a constant for it."
+    )
   }
 }
 
@@ -41,7 +46,9 @@ transform_function <- function(dist) {
     x <- do.call(f, columns)
     if (anyNA(x)) {
       at <- vapply(columns, function(column) format(column[which(is.na(x))[1]], digits = 7), "")
-      abort("`f` is NaN or NA at (", toString(at), "). It must be defined wherever its laws have mass.")
+      abort(
+        "`f` is NaN or NA at (", toString(at), "). It must be defined wherever its laws have mass."
+      )
     }
     x
   }
@@ -72,7 +79,12 @@ transform_moments <- function(dist) {
 }
 
 transform_describe <- function(dist) {
-  c(paste("function of", count_of(length(dist$components), "independent law")), "transforming draws of its parts")
+  c(
+    paste("function of", count_of(length(dist$components), "independent law")),
+    "transforming draws of its parts"
+  )
 }
 
-transform_methods <- list(plan = transform_plan, moments = transform_moments, describe = transform_describe)
+transform_methods <- list(
+  plan = transform_plan, moments = transform_moments, describe = transform_describe
+)

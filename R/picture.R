@@ -45,7 +45,9 @@ draw_layer <- function(layer) {
     crosses = graphics::points(d$x, d$y, col = colour, pch = 4, cex = 0.55),
     segments = graphics::segments(d$x, d$y, d$x2, d$y2, col = colour, lwd = 2),
     # An arrow too short to have a direction is skipped with a warning.
-    arrows = suppressWarnings(graphics::arrows(d$x, d$y, d$x2, d$y2, col = colour, length = 0.08, lwd = 1.5)),
+    arrows = suppressWarnings(graphics::arrows(
+      d$x, d$y, d$x2, d$y2, col = colour, length = 0.08, lwd = 1.5
+    )),
     bars = graphics::rect(d$x, d$y, d$x2, d$y2, col = pale(colour), border = "white")
   )
 }
@@ -54,7 +56,10 @@ draw_layer <- function(layer) {
 draw_picture <- function(picture, ...) {
   options <- list(...)
   known <- c(names(formals(graphics::plot.default)), names(graphics::par()))
-  refuse_extra(options[!(names(options) %||% character(length(options))) %in% known], "it is not a graphical parameter")
+  refuse_extra(
+    options[!(names(options) %||% character(length(options))) %in% known],
+    "it is not a graphical parameter"
+  )
   settings <- picture[c("xlim", "ylim", "xlab", "ylab", "main")]
   settings[paste0(names(picture$ticks), "axt", recycle0 = TRUE)] <- "n"
   settings <- utils::modifyList(c(list(x = NA, type = "n", bty = "l"), settings), options)
@@ -69,12 +74,14 @@ draw_picture <- function(picture, ...) {
   for (layer in picture$layers) draw_layer(layer)
   entries <- legend_entries(picture)
   # Above the plot, the legend can cover nothing.
-  widths <- graphics::strwidth(entries$label, "inches") + 5 * graphics::par("cin")[1] * graphics::par("cex")
-  graphics::legend("bottom",
-    legend = paste0(entries$label, "   "), col = ifelse(entries$symbol %in% 15, pale(entries$colour), entries$colour),
-    lty = entries$line, pch = entries$symbol, lwd = 2, pt.cex = ifelse(entries$symbol %in% 15, 2, 1),
-    inset = c(0, 1), xpd = NA, horiz = TRUE, bty = "n", seg.len = 1.5, x.intersp = 0.6,
-    text.width = NA, cex = min(0.9, 0.9 * room(sum(widths)))
+  widths <- graphics::strwidth(entries$label, "inches") +
+    5 * graphics::par("cin")[1] * graphics::par("cex")
+  graphics::legend(
+    "bottom", legend = paste0(entries$label, "   "),
+    col = ifelse(entries$symbol %in% 15, pale(entries$colour), entries$colour), lty = entries$line,
+    pch = entries$symbol, lwd = 2, pt.cex = ifelse(entries$symbol %in% 15, 2, 1), inset = c(0, 1),
+    xpd = NA, horiz = TRUE, bty = "n", seg.len = 1.5, x.intersp = 0.6, text.width = NA,
+    cex = min(0.9, 0.9 * room(sum(widths)))
   )
 }
 
@@ -120,16 +127,19 @@ ggplot_picture <- function(picture) {
   lines <- entries[!filled, ]
   keys <- list(linetype = replace(lines$line, is.na(lines$line), 0), shape = lines$symbol)
   scales <- list(x = ggplot2::scale_x_continuous, y = ggplot2::scale_y_continuous)
-  ticks <- Map(function(scale, at) scale(breaks = unname(at), labels = names(at)), scales[names(picture$ticks)], picture$ticks)
+  ticks <- Map(
+    function(scale, at) scale(breaks = unname(at), labels = names(at)),
+    scales[names(picture$ticks)], picture$ticks
+  )
   ggplot2::ggplot() +
     lapply(picture$layers, ggplot_layer) +
     unname(ticks) +
-    ggplot2::scale_colour_manual(NULL,
-      values = stats::setNames(lines$colour, lines$label), breaks = lines$label,
+    ggplot2::scale_colour_manual(
+      NULL, values = stats::setNames(lines$colour, lines$label), breaks = lines$label,
       guide = ggplot2::guide_legend(override.aes = keys, order = 2)
     ) +
-    ggplot2::scale_fill_manual(NULL,
-      values = stats::setNames(pale(entries$colour[filled]), entries$label[filled]),
+    ggplot2::scale_fill_manual(
+      NULL, values = stats::setNames(pale(entries$colour[filled]), entries$label[filled]),
       breaks = entries$label[filled], guide = ggplot2::guide_legend(order = 1)
     ) +
     ggplot2::coord_cartesian(picture$xlim, picture$ylim) +

@@ -20,17 +20,27 @@ autoplot_composition <- function(object, ..., xlim = NULL) {
   ggplot_picture(composition_picture(object, xlim))
 }
 
+# A proposal's tails may be far wider than the target's.
+proposal_view <- function(run, xlim) {
+  view <- new_view(run$proposal, xlim)
+  if (!is.null(xlim) || run$proposal$type != "continuous" || length(run$x) < 100) {
+    return(view)
+  }
+  middle <- stats::quantile(as.double(run$x), c(0.01, 0.99), names = FALSE)
+  margin <- 0.75 * diff(middle)
+  new_view(run$proposal, range(middle, clamp(view$xlim, middle[1] - margin, middle[2] + margin)))
+}
+
 # Each trial is the point (y, u c g(y)), and is accepted when that lies under the target.
 rejection_picture <- function(run, xlim) {
   target <- attr(run, "target")
-  view <- new_view(run$proposal, xlim)
-  if (is.null(xlim) && run$proposal$type == "continuous" && length(run$x) >= 100) {
-    # A proposal's tails may be far wider than the target's.
-    middle <- stats::quantile(as.double(run$x), c(0.01, 0.99), names = FALSE)
-    view <- new_view(run$proposal, range(middle, clamp(view$xlim, middle[1] - 0.75 * diff(middle), middle[2] + 0.75 * diff(middle))))
-  }
+  view <- proposal_view(run, xlim)
   stepped <- run$proposal$type == "discrete"
-  x <- if (stepped) view$atoms %||% unique(view$quantile(stats::ppoints(150))) else grid_across(view)
+  x <- if (stepped) {
+    view$atoms %||% unique(view$quantile(stats::ppoints(150)))
+  } else {
+    grid_across(view)
+  }
   # A target in logarithms may be far out of range, so it is shown relative to c.
   scale <- if (target$log_bound) 1 else run$c
   envelope <- function(y) scale * ask(run$proposal, "density", y, FALSE)
@@ -40,7 +50,9 @@ rejection_picture <- function(run, xlim) {
   y <- if (nrow(trials) > 0) as_sample(trials$y, run$proposal, "x") else numeric()
   height <- trials$u * envelope(y)
   if (stepped) y <- y + (private_uniforms(length(y)) - 0.5) * 0.6 * min(diff(x), 1)
-  top <- min(max(envelope(x)), 4 * stats::quantile(envelope(view$quantile(stats::ppoints(99))), 0.8))
+  top <- min(
+    max(envelope(x)), 4 * stats::quantile(envelope(view$quantile(stats::ppoints(99))), 0.8)
+  )
   curve <- function(shape, heights, ...) {
     if (!stepped) {
       return(layer(shape, x, pmin(heights, 3 * top), ...))
@@ -49,13 +61,22 @@ rejection_picture <- function(run, xlim) {
     layer("segments", x - half, heights, x + half, ...)
   }
   layers <- list(
-    layer("crosses", y[!trials$accepted], height[!trials$accepted], colour = "sample", label = "rejected"),
+    layer(
+      "crosses", y[!trials$accepted], height[!trials$accepted], colour = "sample",
+      label = "rejected"
+    ),
     layer("dots", y[trials$accepted], height[trials$accepted], colour = "sky", label = "accepted"),
     curve("dashed", envelope(x), colour = "black", label = "envelope c g"),
     curve("line", f, label = "target f")
   )
-  title <- sprintf("%s = %.4g: %.1f%% of trials accepted", if (target$log_bound) "log(c)" else "c", run$c, 100 * run$acceptance)
-  picture(layers, view$xlim, c(0, top), "y", if (target$log_bound) "height / c" else "height", title, Filter(length, list(x = view$ticks)))
+  title <- sprintf(
+    "%s = %.4g: %.1f%% of trials accepted", if (target$log_bound) "log(c)" else "c", run$c,
+    100 * run$acceptance
+  )
+  picture(
+    layers, view$xlim, c(0, top), "y", if (target$log_bound) "height / c" else "height", title,
+    Filter(length, list(x = view$ticks))
+  )
 }
 
 # The sample's histogram, stacked by component. Past five, the rest share one colour.
@@ -75,7 +96,9 @@ composition_picture <- function(run, xlim) {
   for (k in seq_len(min(count, 5))) {
     own_draws <- x[pmin(run$component, 5) == k]
     bars <- Map(c, sample_bars(view, own_draws, length(x)), atom_bars(view, own_draws, length(x)))
-    layers[[k]] <- layer("bars", bars$from, base, bars$to, base + bars$heights, colours[k], labels[k])
+    layers[[k]] <- layer(
+      "bars", bars$from, base, bars$to, base + bars$heights, colours[k], labels[k]
+    )
     base <- base + bars$heights
   }
   density_frame(view, c(layers, own$layers), max(own$top, base))

@@ -7,7 +7,9 @@ plot.variates_law <- function(x, sample = NULL, which = "density", ..., xlim = N
 
 autoplot_law <- function(object, sample = NULL, which = "density", ..., u = NULL, xlim = NULL) {
   refuse_extra(list(...), "change a ggplot by adding to it")
-  ggplot_picture(if (is.null(u)) law_picture(object, sample, which, xlim) else inversion_picture(object, u, xlim))
+  ggplot_picture(
+    if (is.null(u)) law_picture(object, sample, which, xlim) else inversion_picture(object, u, xlim)
+  )
 }
 
 plot_inversion <- function(dist, u = c(0.1, 0.5, 0.85), ..., xlim = NULL) {
@@ -16,121 +18,21 @@ plot_inversion <- function(dist, u = c(0.1, 0.5, 0.85), ..., xlim = NULL) {
 }
 
 law_picture <- function(dist, sample, which, xlim) {
-  pictures <- list(density = density_picture, cdf = cdf_picture, quantile = quantile_picture, qq = qq_picture)
+  pictures <- list(
+    density = density_picture, cdf = cdf_picture, quantile = quantile_picture, qq = qq_picture
+  )
   if (!is.character(which) || length(which) != 1 || !which %in% names(pictures)) {
-    abort("`which` must be \"density\", \"cdf\", \"quantile\" or \"qq\", but it is ", show_value(which), ".")
+    abort(
+      "`which` must be \"density\", \"cdf\", \"quantile\" or \"qq\", but it is ", show_value(which),
+      "."
+    )
   }
   if (check_law(dist, "x")$type == "multivariate") {
     return(scatter_picture(dist, sample, which))
   }
-  pictures[[which]](new_view(check_part(dist, "x"), xlim), if (!is.null(sample)) as_sample(sample, dist, "sample"))
-}
-
-# A sample as the numbers that the law works on. A value that is not among its labels becomes 0.
-as_sample <- function(x, dist, name) {
-  if (inherits(x, c("variates_rejection", "variates_composition"))) x <- x$x
-  x <- as_column(x, name)
-  if (is.table(x)) x <- untabulate(x)
-  labels <- dist[["labels"]]
-  x <- if (is.null(labels)) as.vector(as_points(x, name, dist)) else match(label_keys(x), label_keys(labels), 0)
-  if (length(x) == 0 || anyNA(x)) abort("`", name, "` must hold one or more values, none of them missing.")
-  if (dist$kind == "discrete") snap(x, dist$points) else x
-}
-
-# Takes 0.1 + 0.2 for the value 0.3.
-snap <- function(x, points) {
-  middles <- points[-1] - diff(points) / 2
-  nearest <- points[findInterval(x, middles[!is.na(middles)]) + 1]
-  ifelse(abs(x - nearest) <= 1e-14 * abs(nearest) & is.finite(nearest), nearest, x)
-}
-
-# What the pictures need of a law. One with no cdf is stood in for by many of its draws.
-new_view <- function(dist, xlim = NULL) {
-  view <- list(title = format(dist), label = "law", dist = dist)
-  if (!can_answer(dist, "cdf")) {
-    draws <- as.double(rlaw(2e5, dist, seed = 20200101))
-    view$dist <- law_empirical(draws[is.finite(draws)], interpolate = length(unique(draws)) > 1000)
-    view$label <- "law (simulated)"
-  }
-  view$cdf <- function(x) ask(view$dist, "cdf", as.double(x), TRUE, FALSE)
-  view$quantile <- function(p) ask(view$dist, "quantile", p, TRUE, FALSE)
-  view$xlim <- if (is.null(xlim)) readable_range(view) else as_limits(xlim)
-  view$atoms <- atoms_within(view)
-  if (!is.null(dist[["labels"]] %||% dist[["like"]])) {
-    at <- if (length(view$atoms) %in% 1:30) view$atoms else seq(view$xlim[1], view$xlim[2], length.out = 7)[2:6]
-    view$ticks <- stats::setNames(at, format(as_values(dist, at), trim = TRUE, justify = "none"))
-  } else if (dist$type == "discrete" && length(view$atoms) %in% 1:12) {
-    view$ticks <- stats::setNames(view$atoms, signif(view$atoms, 4))
-  }
-  view
-}
-
-as_limits <- function(xlim) {
-  xlim <- if (is_timelike(xlim)) as.double(xlim) else as_numbers(xlim, "xlim")
-  if (length(xlim) != 2 || !isTRUE(all(is.finite(xlim), xlim[1] < xlim[2]))) {
-    abort("`xlim` must be two finite numbers, the smaller first.")
-  }
-  xlim
-}
-
-# Nearly all of the mass, but no more of a heavy tail than leaves the middle legible.
-readable_range <- function(view) {
-  q <- clamp(view$quantile(c(0.001, 0.1, 0.9, 0.999)), -1e300, 1e300)
-  ends <- q[c(1, 4)]
-  if (q[3] > q[2]) ends <- narrower(ends, q[2:3] + c(-1.5, 1.5) * (q[3] - q[2]))
-  support <- view$dist$support
-  near <- abs(support - ends) <= pmax(0.35 * diff(ends), if (view$dist$kind == "discrete") 8 else 0)
-  ends[near] <- support[near]
-  margin <- if (view$dist$type == "continuous") 0 else max(0.06 * diff(ends), if (all(is_whole(ends))) 0.5)
-  if (diff(ends) + margin == 0) margin <- max(abs(ends[1]), 1) / 2
-  ends + c(-margin, margin)
-}
-
-# The atoms in view, or NULL if they are too many to tell apart.
-atoms_within <- function(view) {
-  atoms <- if (view$dist$type == "continuous") numeric() else ask(view$dist, "atoms", 1e5)
-  atoms <- atoms[atoms >= view$xlim[1] & atoms <= view$xlim[2]]
-  if (length(atoms) <= 150) atoms
-}
-
-is_stepped <- function(view) identical(view$dist$type, "discrete") && !is.null(view$atoms)
-
-# Points across the view, crowded where the mass is.
-grid_across <- function(view) {
-  x <- c(seq(view$xlim[1], view$xlim[2], length.out = 401), view$quantile(stats::ppoints(300)))
-  x <- c(x, just_below(c(view$atoms, view$dist$support[1])), view$atoms, just_above(view$dist$support[2]))
-  sort(unique(x[x >= view$xlim[1] & x <= view$xlim[2]]))
-}
-
-# Bins that start at the view's edge, and for counts hold equally many whole numbers.
-bin_edges <- function(view, count) {
-  if (view$dist$storage == "double") {
-    return(seq(view$xlim[1], view$xlim[2], length.out = count + 1))
-  }
-  floor(view$xlim[1]) - 0.5 + ceiling((diff(view$xlim) + 1) / count) * (0:count)
-}
-
-bin_count <- function(n) round(clamp(2 * n^(1 / 3), 5, 60))
-
-# Heights on the scale of a density: draws outside the view still count in the total `n`.
-histogram_heights <- function(x, edges, n = length(x)) {
-  tabulate(findInterval(x, edges, rightmost.closed = TRUE), length(edges) - 1) / n / diff(edges)
-}
-
-# Where bars stand, and their heights for a part of a sample of `n`.
-sample_bars <- function(view, x, n = length(x)) {
-  if (is_stepped(view)) {
-    half <- 0.35 * min(diff(view$atoms), diff(view$xlim) / 3)
-    heights <- tabulate(match(x, view$atoms), length(view$atoms)) / n
-    return(list(from = view$atoms - half, to = view$atoms + half, heights = heights))
-  }
-  edges <- bin_edges(view, bin_count(n))
-  list(from = edges[-length(edges)], to = edges[-1], heights = histogram_heights(x[!x %in% view$atoms], edges, n))
-}
-
-sample_label <- function(view, x) {
-  outside <- mean(x < view$xlim[1] | x > view$xlim[2] | (is_stepped(view) & !x %in% view$atoms))
-  paste0("sample of ", format(length(x), big.mark = ","), if (outside >= 0.01) sprintf(" (%.0f%% not shown)", 100 * outside))
+  pictures[[which]](
+    new_view(check_part(dist, "x"), xlim), if (!is.null(sample)) as_sample(sample, dist, "sample")
+  )
 }
 
 # The law's layers, and a height that shows them without letting a pole flatten the rest.
@@ -168,15 +70,21 @@ density_picture <- function(view, sample) {
   bars <- sample_bars(view, sample)
   under <- layer("bars", bars$from, 0, bars$to, bars$heights, "sample", sample_label(view, sample))
   on_atoms <- atom_bars(view, sample)
-  over <- layer("bars", on_atoms$from, 0, on_atoms$to, on_atoms$heights, "accent", "share on the atom")
-  density_frame(view, c(list(under, over), own$layers), max(own$top, bars$heights, on_atoms$heights))
+  over <- layer(
+    "bars", on_atoms$from, 0, on_atoms$to, on_atoms$heights, "accent", "share on the atom"
+  )
+  density_frame(
+    view, c(list(under, over), own$layers), max(own$top, bars$heights, on_atoms$heights)
+  )
 }
 
 # Narrow bars for the atoms of a law that is not wholly discrete.
 atom_bars <- function(view, x, n = length(x)) {
   atoms <- if (!is_stepped(view)) view$atoms
   half <- diff(view$xlim) / 100
-  list(from = atoms - half, to = atoms + half, heights = tabulate(match(x, atoms), length(atoms)) / n)
+  list(
+    from = atoms - half, to = atoms + half, heights = tabulate(match(x, atoms), length(atoms)) / n
+  )
 }
 
 # A cdf breaks at each jump, and a dot marks the value that it takes there.
@@ -195,8 +103,13 @@ cdf_picture <- function(view, sample) {
   x <- if (!is.null(sample)) thinned(sort(sample))
   steps <- rep(findInterval(x, sort(sample)) / length(sample), each = 2)
   across <- c(min(x, view$xlim), rep(x, each = 2), max(x, view$xlim))
-  empirical <- if (!is.null(sample)) layer("line", across, c(0, 0, steps), colour = "sample", label = sample_label(view, sample))
-  picture(c(list(empirical), cdf_layers(view)), view$xlim, c(0, 1), "x", "F(x)", view$title, Filter(length, list(x = view$ticks)))
+  empirical <- if (!is.null(sample)) {
+    layer("line", across, c(0, 0, steps), colour = "sample", label = sample_label(view, sample))
+  }
+  picture(
+    c(list(empirical), cdf_layers(view)), view$xlim, c(0, 1), "x", "F(x)", view$title,
+    Filter(length, list(x = view$ticks))
+  )
 }
 
 quantile_picture <- function(view, sample) {
@@ -213,7 +126,9 @@ quantile_picture <- function(view, sample) {
     layer("dots", u, thinned(sort(sample)), colour = "sample", label = sample_label(view, sample))
   }
   layers <- list(own, empirical, layer("points", view$cdf(atoms), atoms))
-  picture(layers, c(0, 1), view$xlim, "u", "quantile", view$title, Filter(length, list(y = view$ticks)))
+  picture(
+    layers, c(0, 1), view$xlim, "u", "quantile", view$title, Filter(length, list(y = view$ticks))
+  )
 }
 
 # At most about 2000 evenly spread elements, with both ends.
@@ -229,7 +144,10 @@ qq_picture <- function(view, sample) {
     layer("line", shown, shown, label = "perfect agreement"),
     layer("dots", x, y, colour = "accent", label = sample_label(list(xlim = shown), sample))
   )
-  picture(layers, shown, shown, "quantile of the law", "quantile of the sample", view$title, Filter(length, list(x = view$ticks, y = view$ticks)))
+  picture(
+    layers, shown, shown, "quantile of the law", "quantile of the sample", view$title,
+    Filter(length, list(x = view$ticks, y = view$ticks))
+  )
 }
 
 inversion_picture <- function(dist, u, xlim) {
@@ -243,25 +161,40 @@ inversion_picture <- function(dist, u, xlim) {
   left <- view$xlim[1] - 0.04 * diff(view$xlim)
   x <- clamp(x, left, view$xlim[2] + 0.04 * diff(view$xlim))
   traces <- list(
-    layer("segments", view$atoms, view$cdf(just_below(view$atoms)), y2 = view$cdf(view$atoms), colour = "grey"),
-    layer("arrows", rep(left, length(u)), u, x, colour = "accent", label = "from u across, then down to x"),
+    layer(
+      "segments", view$atoms, view$cdf(just_below(view$atoms)), y2 = view$cdf(view$atoms),
+      colour = "grey"
+    ),
+    layer(
+      "arrows", rep(left, length(u)), u, x, colour = "accent",
+      label = "from u across, then down to x"
+    ),
     layer("arrows", x, u, y2 = -0.04, colour = "accent")
   )
   layers <- c(traces[1], cdf_layers(view, "cdf"), traces[-1])
-  picture(layers, view$xlim, c(0, 1), "x", "u = F(x)", view$title, Filter(length, list(x = view$ticks)))
+  picture(
+    layers, view$xlim, c(0, 1), "x", "u = F(x)", view$title, Filter(length, list(x = view$ticks))
+  )
 }
 
 scatter_picture <- function(dist, sample, which) {
   draws <- rlaw(1000, dist, seed = 20200101)
   if (which != "density" || ncol(draws) < 2) {
-    abort("A multivariate law is shown only by a scatter of its first two variables. Leave `which` out.")
+    abort(
+      "A multivariate law is shown only by a scatter of its first two variables. Leave `which` out."
+    )
   }
   if (!is.null(sample)) sample <- as_rows(sample, ncol(draws))
   both <- rbind(draws, sample)
   names <- dist$dimnames[[2]] %||% paste("variable", 1:2)
   layers <- list(
     layer("dots", draws[, 1], draws[, 2], label = "law (1,000 draws)"),
-    layer("crosses", thinned(sample[, 1]), thinned(sample[, 2]), colour = "accent", label = "sample")
+    layer(
+      "crosses", thinned(sample[, 1]), thinned(sample[, 2]), colour = "accent", label = "sample"
+    )
   )
-  picture(layers, range(both[, 1], finite = TRUE), range(both[, 2], finite = TRUE), names[1], names[2], format(dist))
+  picture(
+    layers, range(both[, 1], finite = TRUE), range(both[, 2], finite = TRUE), names[1], names[2],
+    format(dist)
+  )
 }

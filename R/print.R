@@ -34,9 +34,14 @@ print.variates_law <- function(x, ...) {
   if (x$kind == "mixture") {
     shown <- seq_len(min(length(x$components), 6))
     weights <- format((x$weights / sum(x$weights))[shown], digits = 4)
-    cat(paste0("    ", weights, "  ", component_titles(x, shown), "\n"), if (length(x$weights) > 6) "    ...\n", sep = "")
+    cat(
+      paste0("    ", weights, "  ", component_titles(x, shown), "\n"),
+      if (length(x$weights) > 6) "    ...\n", sep = ""
+    )
   }
-  if (!x$kind %in% c("transform", "mvnorm")) cat("  support: ", show_support(support_values(x)), "\n", sep = "")
+  if (!x$kind %in% c("transform", "mvnorm")) {
+    cat("  support: ", show_support(support_values(x)), "\n", sep = "")
+  }
   cat("  method:  ", text[2], "\n", sep = "")
   invisible(x)
 }
@@ -53,7 +58,11 @@ mean.variates_law <- function(x, ...) {
 # What the law's function was divided by: its integral or sum, or the share that truncation kept.
 log_mass_of <- function(dist) {
   switch(dist$kind,
-    family = if (is.null(dist$bounds)) 0 else log_mass_kept(at_draws(member_of(dist), seq_len(recycled_length(dist)))),
+    family = if (is.null(dist$bounds)) {
+      0
+    } else {
+      log_mass_kept(at_draws(member_of(dist), seq_len(recycled_length(dist))))
+    },
     density = dist$log_mass,
     cdf = log(diff(dist$levels)),
     quantile = log(diff(dist$range)),
@@ -71,17 +80,26 @@ u_error_of <- function(dist) {
 summary.variates_law <- function(object, ...) {
   refuse_extra(list(...), "the summary of a law has no options")
   text <- ask(check_law(object, "object"), "describe")
-  facts <- list(law = text[1], type = object$type, method = text[2], support = support_values(object))
+  facts <- list(
+    law = text[1], type = object$type, method = text[2], support = support_values(object)
+  )
   log_mass <- log_mass_of(object)
-  measures <- list(mass = exp(log_mass), log_mass = log_mass, u_error = u_error_of(object), uniforms = object$uniforms)
+  measures <- list(
+    mass = exp(log_mass), log_mass = log_mass, u_error = u_error_of(object),
+    uniforms = object$uniforms
+  )
   structure(c(facts, ask(object, "moments"), measures), class = "variates_summary")
 }
 
 print.variates_summary <- function(x, ...) {
-  show <- function(value) if (all(is.na(value) & !is.nan(value))) "not known" else show_vector(value)
+  show <- function(value) {
+    if (all(is.na(value) & !is.nan(value))) "not known" else show_vector(value)
+  }
   variance <- show(if (is.matrix(x$variance)) diag(x$variance) else x$variance)
   if (!is.null(x$within)) {
-    variance <- paste0(variance, " (", show(x$within), " within and ", show(x$between), " between components)")
+    variance <- paste0(
+      variance, " (", show(x$within), " within and ", show(x$between), " between components)"
+    )
   }
   representable <- all(x$mass > 0 & x$mass < Inf)
   rows <- c(
@@ -90,6 +108,8 @@ print.variates_summary <- function(x, ...) {
     mass = if (representable) show(x$mass) else paste0("exp(", show(x$log_mass), ")"),
     `u-error` = if (isTRUE(x$u_error > 0)) format(x$u_error, digits = 2)
   )
-  cat("Law: ", x$law, "\n", paste0("  ", format(paste0(names(rows), ":")), " ", rows, "\n"), sep = "")
+  cat(
+    "Law: ", x$law, "\n", paste0("  ", format(paste0(names(rows), ":")), " ", rows, "\n"), sep = ""
+  )
   invisible(x)
 }

@@ -10,7 +10,9 @@ new_target <- function(target, arguments, lower, upper, log) {
     return(list(law = dist, bounds = dist$support, log = TRUE, log_bound = log))
   }
   if (!is.function(target)) {
-    abort("`target` must be a density or pmf function, or a law, but it is ", show_value(target), ".")
+    abort(
+      "`target` must be a density or pmf function, or a law, but it is ", show_value(target), "."
+    )
   }
   bounds[c(is.null(lower), is.null(upper))] <- NA
   list(f = bind_function(target, "target", arguments), bounds = bounds, log = log, log_bound = log)
@@ -54,7 +56,10 @@ check_pair <- function(target, proposal) {
     }
   }
   if (!is.null(target$law) && target$law$type != proposal$type) {
-    abort("`target` is ", target$law$type, " but `proposal` is ", proposal$type, ". Give two of one kind.")
+    abort(
+      "`target` is ", target$law$type, " but `proposal` is ", proposal$type,
+      ". Give two of one kind."
+    )
   }
   lacking <- label_keys(target$law[["labels"]][target$law[["weights"]] > 0])
   lacking <- setdiff(lacking, label_keys(proposal[["labels"]]))
@@ -99,15 +104,22 @@ least_bound <- function(target, proposal, extra, log_c) {
   own <- if (!is.null(target$law) && is.null(proposal[["labels"]])) landmarks(target$law)
   points <- c(landmarks(proposal), own, extra)
   points <- sort(points[is.finite(points)])
-  ends <- if (proposal$kind == "discrete") range(proposal$support, proposal$points) else proposal$support
+  ends <- if (proposal$kind == "discrete") {
+    range(proposal$support, proposal$points)
+  } else {
+    proposal$support
+  }
   bounds <- ifelse(is.na(target$bounds) | !is.null(proposal[["labels"]]), ends, target$bounds)
   if (bounds[1] > bounds[2]) refuse_support(target$bounds[!is.na(target$bounds)][1])
   watch <- watch_target(target, proposal)
-  found <- .Call(C_find_bound, list(
-    target = watch$log_values, proposal = function(y) ask(proposal, "density", y, TRUE),
-    bounds = bounds, domain = search_domain(target, proposal, points), points = points,
-    log_bound = log_c
-  ))
+  found <- .Call(
+    C_find_bound,
+    list(
+      target = watch$log_values, proposal = function(y) ask(proposal, "density", y, TRUE),
+      bounds = bounds, domain = search_domain(target, proposal, points), points = points,
+      log_bound = log_c
+    )
+  )
   reach <- watch$conclude()
   at <- found[[2]][1]
   switch(found[[1]],
@@ -136,7 +148,9 @@ watch_target <- function(target, proposal) {
   }
   conclude <- function() {
     y <- as.double(unlist(lapply(seen, `[[`, "y")))
-    check_target_values(target, proposal$type, y[order(y)], unlist(lapply(seen, `[[`, "values"))[order(y)])
+    check_target_values(
+      target, proposal$type, y[order(y)], unlist(lapply(seen, `[[`, "values"))[order(y)]
+    )
   }
   list(log_values = log_values, conclude = conclude)
 }
@@ -172,8 +186,16 @@ show_bound <- function(log_bound, log) {
 # The search runs for a given `c` too, since a few trials could all miss the place where it fails.
 given_scheme <- function(target, proposal, given, failures = NULL) {
   check_pair(target, proposal)
-  log_c <- if (is.null(given)) -Inf else if (target$log_bound) given else log(given)
-  least <- tryCatch(least_bound(target, proposal, failures, log_c), variates_not_vectorised = function(e) NULL)
+  log_c <- if (is.null(given)) {
+    -Inf
+  } else if (target$log_bound) {
+    given
+  } else {
+    log(given)
+  }
+  least <- tryCatch(
+    least_bound(target, proposal, failures, log_c), variates_not_vectorised = function(e) NULL
+  )
   if (is.null(least)) {
     target$f$pointwise <- TRUE
     least <- least_bound(target, proposal, failures, log_c)
@@ -181,11 +203,11 @@ given_scheme <- function(target, proposal, given, failures = NULL) {
   if (is.null(given)) {
     log_c <- least$log_ratio + if (is.null(failures)) 1e-6 else 1e-3
   } else if (least$log_ratio - log_c > 5e-7 || !is.null(failures)) {
-      abort(
-        "`c` = ", show_number(given), " is too low: at y = ", format(least$at, digits = 7),
-        " the target is ", format(exp(least$log_ratio - log_c), digits = 7), " times c g(y). `c` = ",
-        show_bound(least$log_ratio, target$log_bound), " would do; or leave `c` out."
-      )
+    abort(
+      "`c` = ", show_number(given), " is too low: at y = ", format(least$at, digits = 7),
+      " the target is ", format(exp(least$log_ratio - log_c), digits = 7), " times c g(y). `c` = ",
+      show_bound(least$log_ratio, target$log_bound), " would do; or leave `c` out."
+    )
   }
   if (!target$log && !is.finite(exp(log_c))) {
     abort("The bound `c` overflows. Give the logarithm of `target`, with `log = TRUE`.")

@@ -7,8 +7,12 @@ built_scheme <- function(target, failures = NULL) {
   }
   bounds <- ifelse(is.na(target$bounds), c(-Inf, Inf), target$bounds)
   bound <- c(target$f, log = target$log)
-  recipe <- list(functions = list(pdf = bound), bounds = bounds, breaks = as.double(failures), tol = 1e-10)
-  shape <- tryCatch(density_law(recipe), variates_pmf = function(e) pmf_law(in_range(bound, bounds), bounds))
+  recipe <- list(
+    functions = list(pdf = bound), bounds = bounds, breaks = as.double(failures), tol = 1e-10
+  )
+  shape <- tryCatch(density_law(recipe), variates_pmf = function(e) {
+    pmf_law(in_range(bound, bounds), bounds)
+  })
   if (shape$type == "discrete") {
     return(own_scheme(target, shape, log(shape$mass) + (shape$origin$pmf$shift %||% 0)))
   }
@@ -51,7 +55,9 @@ step_envelope <- function(shape) {
   for (round in 1:60) {
     cells <- seq_len(length(knots) - 1)
     widths <- diff(knots)
-    inner <- clamp(knots[cells] + outer(widths, 0:8 / 8), just_above(knots[cells]), just_below(knots[-1]))
+    inner <- clamp(
+      knots[cells] + outer(widths, 0:8 / 8), just_above(knots[cells]), just_below(knots[-1])
+    )
     heights <- density_density(shape, c(inner, details), FALSE)
     cell <- c(rep(cells, 9), findInterval(details, knots, rightmost.closed = TRUE))
     order <- order(heights)

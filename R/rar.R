@@ -1,19 +1,28 @@
 # Acceptance-rejection: the arguments, the trials and their restarts.
 
-rar <- function(n, target, proposal = NULL, c = NULL, ..., lower = NULL, upper = NULL, log = FALSE,
-                max_trials = NULL, details = FALSE, u = NULL, seed = NULL, stream = 0) {
-  own <- list(n = if (!missing(n)) n, target = if (!missing(target)) target, proposal = proposal, c = c)
+rar <- function(
+  n, target, proposal = NULL, c = NULL, ..., lower = NULL, upper = NULL, log = FALSE,
+  max_trials = NULL, details = FALSE, u = NULL, seed = NULL, stream = 0
+) {
+  own <- list(
+    n = if (!missing(n)) n, target = if (!missing(target)) target, proposal = proposal, c = c
+  )
   foreign <- function(name, value, unnamed) name != "c" && is.numeric(value)
   matched <- rematch(own, list(...), typed_names(sys.call(), parent.frame()), foreign)
   proposal <- matched$own$proposal
   c <- matched$own$c
-  run <- list(n = as_count(matched$own$n), source = uniform_source(u, seed, stream), details = as_flag(details, "details"))
+  run <- list(
+    n = as_count(matched$own$n), source = uniform_source(u, seed, stream),
+    details = as_flag(details, "details")
+  )
   run$max_trials <- as_trial_limit(max_trials, run$n, run$source)
   log <- as_flag(log, "log")
   target <- new_target(matched$own$target, matched$extra, lower, upper, log)
   if (!is.null(c)) {
     if (is.null(proposal)) abort("`c` is given without `proposal`. Give both, or leave `c` out.")
-    c <- as_number(c, "c", if (log) "finite" else "positive and finite", function(x) is.finite(x) & (log | x > 0))
+    c <- as_number(c, "c", if (log) "finite" else "positive and finite", function(x) {
+      is.finite(x) & (log | x > 0)
+    })
   }
   scheme <- if (is.null(proposal)) built_scheme(target) else given_scheme(target, proposal, c)
   result <- run_with_restarts(scheme, run)
@@ -22,7 +31,10 @@ rar <- function(n, target, proposal = NULL, c = NULL, ..., lower = NULL, upper =
 
 as_trial_limit <- function(max_trials, n, source) {
   if (!is.null(source[["u"]]) && !source$columns %in% 1:2) {
-    abort("`u` has ", source$columns, " columns, but each trial takes 2 uniforms. Give one column for each.")
+    abort(
+      "`u` has ", source$columns,
+      " columns, but each trial takes 2 uniforms. Give one column for each."
+    )
   }
   floor(as_number(max_trials %||% (1e7 + 1e4 * n), "max_trials", "at least 1", function(x) x >= 1))
 }
@@ -38,7 +50,9 @@ run_with_restarts <- function(scheme, run) {
       return(c(result, list(scheme = scheme)))
     }
     if (result$ending == "hopeless") refuse_rate(result, run)
-    if (is.na(result$ratio) || result$ratio < 0) refuse_target_value(scheme$target, result$y, result$ratio)
+    if (is.na(result$ratio) || result$ratio < 0) {
+      refuse_target_value(scheme$target, result$y, result$ratio)
+    }
     scheme <- scheme$repair(result$y)
     # Starting over makes the draws those of a call that had the right bound all along.
     if (is.null(run$source) && !is.null(state)) restore_generator(state)
@@ -78,7 +92,9 @@ ratio_function <- function(scheme) {
     return(function(y, doubtful) rep(1, length(y)))
   }
   is_flat <- proposal$kind == "family" && proposal$family == "unif"
-  flat <- if (is_flat) lapply(c(FALSE, TRUE), function(log) ask(proposal, "density", mean(proposal$support), log))
+  flat <- if (is_flat) {
+    lapply(c(FALSE, TRUE), function(log) ask(proposal, "density", mean(proposal$support), log))
+  }
   g <- function(y, log) flat[[1 + log]] %||% ask(proposal, "density", y, log)
   f <- target_function(target, proposal)
   ratio <- function(values, y) {
@@ -93,7 +109,8 @@ ratio_function <- function(scheme) {
 # Ratios that are undefined or negative only through rounding, at points that have no mass.
 settle_ratio <- function(ratio, values, y, scheme) {
   zero <- if (scheme$target$log) -Inf else 0
-  on_end <- scheme$proposal$type == "continuous" & y %in% c(scheme$proposal$support, scheme$target$bounds)
+  on_end <- scheme$proposal$type == "continuous" &
+    y %in% c(scheme$proposal$support, scheme$target$bounds)
   far <- is.na(values) & (y < scheme$reach[1] | y > scheme$reach[2])
   harmless <- values %in% zero | (ratio < 0 & ratio > -1e-12) | (on_end & !is.finite(ratio)) | far
   replace(ratio, which(harmless), 0)
@@ -113,16 +130,18 @@ check_prospects <- function(scheme, run) {
   if (is.null(run$source[["u"]]) && best * run$max_trials < 1e-3 * run$n && best < 1e-3) {
     abort(
       "The acceptance rate is at most ", format(best, digits = 3), ", so ", count_of(run$n, "draw"),
-      " would take far more than `max_trials` = ", show_number(run$max_trials), " trials. Lower `c`",
-      " (", show_bound(scheme$least, scheme$target$log), " would do), or raise `max_trials`."
+      " would take far more than `max_trials` = ", show_number(run$max_trials),
+      " trials. Lower `c`", " (", show_bound(scheme$least, scheme$target$log),
+      " would do), or raise `max_trials`."
     )
   }
 }
 
 refuse_rate <- function(result, run) {
   progress <- paste0(
-    show_number(result$accepted), " of ", count_of(run$n, "draw"), " came of ", count_of(result$trials, "trial"),
-    ", at an acceptance rate of about ", format(result$ratio_sum / max(result$trials, 1), digits = 3)
+    show_number(result$accepted), " of ", count_of(run$n, "draw"), " came of ",
+    count_of(result$trials, "trial"), ", at an acceptance rate of about ",
+    format(result$ratio_sum / max(result$trials, 1), digits = 3)
   )
   if (pool_size(run) <= run$max_trials) {
     abort("`u` ran out, or would: ", progress, ". Give more uniforms, two for each trial.")
@@ -155,10 +174,13 @@ rejection_details <- function(result) {
   per_draw <- result$trials_per_draw
   structure(
     list(
-      x = result$x, c = if (scheme$target$log && !scheme$target$log_bound) exp(scheme$c) else scheme$c,
+      x = result$x,
+      c = if (scheme$target$log && !scheme$target$log_bound) exp(scheme$c) else scheme$c,
       trials = result$trials, acceptance = result$accepted / result$trials,
       trials_per_draw = if (fits_integer(per_draw)) as.integer(per_draw) else per_draw,
-      trace = data.frame(y = as_values(scheme$proposal, trace[, 1]), u = trace[, 2], accepted = trace[, 3] == 1),
+      trace = data.frame(
+        y = as_values(scheme$proposal, trace[, 1]), u = trace[, 2], accepted = trace[, 3] == 1
+      ),
       proposal = scheme$proposal
     ),
     target = scheme$target, class = "variates_rejection"
@@ -167,12 +189,11 @@ rejection_details <- function(result) {
 
 print.variates_rejection <- function(x, ...) {
   cat(
-    "Acceptance-rejection: ", count_of(length(x$x), "draw"), " from ", count_of(x$trials, "trial"), "\n",
-    "  proposal:      ", format(x$proposal), "\n",
-    if (attr(x, "target")$log_bound) "  log(c):        " else "  c:             ", show_number(x$c), "\n",
-    "  acceptance:    ", format(x$acceptance, digits = 4), "\n",
-    "  trials a draw: ", format(1 / x$acceptance, digits = 4), "\n",
-    sep = ""
+    "Acceptance-rejection: ", count_of(length(x$x), "draw"), " from ", count_of(x$trials, "trial"),
+    "\n", "  proposal:      ", format(x$proposal), "\n",
+    if (attr(x, "target")$log_bound) "  log(c):        " else "  c:             ", show_number(x$c),
+    "\n", "  acceptance:    ", format(x$acceptance, digits = 4), "\n", "  trials a draw: ",
+    format(1 / x$acceptance, digits = 4), "\n", sep = ""
   )
   invisible(x)
 }

@@ -10,7 +10,9 @@ reducers <- c(
 )
 
 # These do not pass their arguments' values on to the function's value.
-bystanders <- c("length", "seq_along", "NROW", "is.numeric", "is.null", "missing", "stopifnot", "<<-", "function")
+bystanders <- c(
+  "length", "seq_along", "NROW", "is.numeric", "is.null", "missing", "stopifnot", "<<-", "function"
+)
 
 # Whether `f` applies a reducer to something that depends on the arguments `inputs`.
 reduces <- function(f, inputs, depth = 3) {
@@ -31,11 +33,11 @@ varies <- function(code, state) {
     return(FALSE)
   }
   arguments <- vapply(as.list(code)[-1], varies, TRUE, state)
-  if (is_call_to(code, c("<-", "=")) && arguments[2]) {
-    state$varying <- c(state$varying, all.vars(code[[2]])[1])
-  }
-  if (any(arguments) && (is_call_to(code, reducers) || helper_reduces(code, arguments, state))) {
-    state$found <- TRUE
+  if (any(arguments)) {
+    if (is_call_to(code, c("<-", "="))) state$varying <- c(state$varying, all.vars(code[[2]])[1])
+    state$found <- any(
+      state$found, is_call_to(code, reducers), helper_reduces(code, arguments, state)
+    )
   }
   any(arguments)
 }

@@ -8,7 +8,8 @@ typed_names <- function(call, env) {
 }
 
 # `own` holds our leading arguments as R matched them, NULL where missing, and `extra` is list(...).
-# `foreign(name, value, unnamed)` says whether a value that went to ours by name was not meant for it.
+# `foreign(name, value, unnamed)` says whether a value that went to ours by name was not meant for
+# it.
 rematch <- function(own, extra, typed, foreign) {
   formals <- names(own)
   claimed <- vapply(formals, function(formal) {
@@ -38,7 +39,8 @@ is_count_first <- function(typed, unnamed) {
 is_pmf_parameter <- function(extra) {
   function(name, value, unnamed) {
     is_family <- function(x) is.character(x) && length(x) == 1 && x %in% names(family_index)
-    has_function <- any(c("pmf", "ratio") %in% names(extra)) || any(vapply(unnamed, is.function, TRUE))
+    has_function <- any(c("pmf", "ratio") %in% names(extra)) ||
+      any(vapply(unnamed, is.function, TRUE))
     name == "prob" && is.numeric(value) && (has_function || any(vapply(unnamed, is_family, TRUE)))
   }
 }

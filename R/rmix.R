@@ -24,13 +24,19 @@ rmix <- function(n, components, weights = NULL, ..., details = FALSE, u = NULL, 
 print.variates_composition <- function(x, ...) {
   dist <- attr(x, "law")
   count <- length(dist$components)
-  cat("Composition: ", count_of(length(x$x), "draw"), " from ", count_of(count, "component"), "\n", sep = "")
+  cat(
+    "Composition: ", count_of(length(x$x), "draw"), " from ", count_of(count, "component"), "\n",
+    sep = ""
+  )
   shown <- seq_len(min(count, 10))
   draws <- tabulate(x$component, count)[shown]
-  print(data.frame(
-    component = component_titles(dist, shown), weight = (dist$weights / sum(dist$weights))[shown],
-    share = draws / length(x$x), draws = draws
-  ), digits = 4, right = FALSE)
+  print(
+    data.frame(
+      component = component_titles(dist, shown), weight = (dist$weights / sum(dist$weights))[shown],
+      share = draws / length(x$x), draws = draws
+    ),
+    digits = 4, right = FALSE
+  )
   if (count > 10) cat("and", count - 10, "more\n")
   invisible(x)
 }

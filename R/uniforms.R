@@ -2,22 +2,29 @@
 
 # The engine's description of a source. NULL is R's generator with no options.
 uniform_source <- function(u, seed, stream, antithetic = FALSE) {
-  if (is.null(seed)) {
-    if (!is.null(stream) && !identical(as_number(stream, "stream"), 0)) {
-      abort("`stream` picks one of the streams of a `seed`. Give `seed` too, or leave it out.")
-    }
-    if (is.null(u)) {
-      return(if (as_flag(antithetic, "antithetic")) list(antithetic = TRUE))
-    }
-    if (is.data.frame(u)) u <- as.matrix(u)
-    if (!is.numeric(u)) abort("`u` must hold numbers in [0, 1], but it is ", show_value(u), ".")
-    columns <- if (is.matrix(u)) as.double(ncol(u)) else 1
-    source <- list(u = if (is.double(u) && !is.object(u)) u else as.double(u), columns = columns)
-  } else {
+  antithetic <- as_flag(antithetic, "antithetic")
+  stream <- as_key(stream %||% 0, "stream", 0)
+  if (!is.null(seed)) {
     if (!is.null(u)) abort("`u` and `seed` are both given. Give one source of uniforms.")
-    source <- list(seed = c(as_key(seed, "seed", -2^53), as_key(stream %||% 0, "stream", 0)))
+    return(list(
+      seed = c(as_key(seed, "seed", -2^53), stream), antithetic = antithetic,
+      threads = thread_count()
+    ))
   }
-  c(source, antithetic = as_flag(antithetic, "antithetic"), threads = thread_count())
+  if (stream != 0) {
+    abort("`stream` picks one of the streams of a `seed`. Give `seed` too, or leave it out.")
+  }
+  if (!is.null(u)) {
+    return(c(given_uniforms(u), antithetic = antithetic, threads = thread_count()))
+  }
+  if (antithetic) list(antithetic = TRUE)
+}
+
+# The engine checks their range. Plain doubles reach it without a copy.
+given_uniforms <- function(u) {
+  if (is.data.frame(u)) u <- as.matrix(u)
+  if (!is.numeric(u)) abort("`u` must hold numbers in [0, 1], but it is ", show_value(u), ".")
+  list(u = if (is.double(u) && !is.object(u)) u else as.double(u), columns = as.double(NCOL(u)))
 }
 
 is_whole_within <- function(x, lower, upper) {
@@ -49,7 +56,6 @@ thread_count <- function() {
 draw_count <- function(n, source, k) {
   u <- source[["u"]]
   if (is.null(u)) {
-    if (is.null(n)) abort("`n` is missing. Give the number of draws, or the uniforms as `u`.")
     return(as_count(n))
   }
   takes <- paste0("each draw takes ", k, if (k == 1) " uniform" else " uniforms")
@@ -85,7 +91,11 @@ draw <- function(dist, inverse, n, source) {
 # The numbers that `dist` works on, by inversion at `u`.
 invert <- function(dist, u) {
   x <- .Call(C_draw_law, dist, TRUE, as.double(length(u)), list(u = u))
-  if (is.null(.subset2(dist, "labels"))) as.double(x) else match(label_keys(x), label_keys(dist$labels))
+  if (is.null(.subset2(dist, "labels"))) {
+    as.double(x)
+  } else {
+    match(label_keys(x), label_keys(dist$labels))
+  }
 }
 
 # The uniforms themselves.

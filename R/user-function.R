@@ -15,7 +15,11 @@ bind_function <- function(f, name, arguments = list(), inputs = 1) {
       paste0("it would go to `", name, "`, which takes only ", show_names(accepted))
     )
   }
-  varying <- if (inputs == 1) accepted[1] else setdiff(accepted, names(Filter(Negate(is_law), arguments)))
+  varying <- if (inputs == 1) {
+    accepted[1]
+  } else {
+    setdiff(accepted, names(Filter(Negate(is_law), arguments)))
+  }
   list(f = freeze(f), arguments = freeze(arguments), name = name, pointwise = reduces(f, varying))
 }
 
@@ -24,8 +28,9 @@ bind_function <- function(f, name, arguments = list(), inputs = 1) {
 #
 # A function can return the right length and still mix its elements up, as x * max(0, 1 - x) does.
 # So each batch is compared with a few calls on single elements, many for the first. After a
-# mismatch there, or if its code gives it away, the function is only called on single elements. After a later one, values already
-# used are in doubt, which is an error that with_batches() answers by starting again.
+# mismatch there, or if its code gives it away, the function is only called on single elements.
+# After a later one, values already used are in doubt, which is an error that with_batches() answers
+# by starting again.
 batch_function <- function(bound) {
   vectorised <- if (bound$pointwise) FALSE else NA
   evaluate <- function(columns) {
@@ -60,7 +65,8 @@ restore_generator <- function(state) {
 }
 
 # A function that calls set.seed(), as a simulated likelihood may, would send R's stream back to
-# one place again and again. It shows by leaving the same state twice, and the state is then put back.
+# one place again and again. It shows by leaving the same state twice, and the state is then put
+# back.
 shield_generator <- function(evaluate) {
   resets <- NA
   function(columns) {
@@ -84,7 +90,9 @@ warning_filter <- function(name) {
   seen <- NULL
   function(w) {
     text <- conditionMessage(w)
-    if (startsWith(text, sub("%f.*", "", gettext("non-integer x = %f", domain = "R")))) refuse_pmf(name)
+    if (startsWith(text, sub("%f.*", "", gettext("non-integer x = %f", domain = "R")))) {
+      refuse_pmf(name)
+    }
     if (length(seen) > 2 || text %in% c(seen, gettext("NaNs produced", domain = "R"))) muffle(w)
     seen <<- c(seen, text)
   }
@@ -92,9 +100,9 @@ warning_filter <- function(name) {
 
 refuse_pmf <- function(name) {
   abort(
-    "`", name, "` has mass only at whole numbers, but is asked about x between them. For a pmf, use ",
-    "law_discrete() or rdiscrete_inv(), or in rar() a discrete proposal.",
-    class = "variates_pmf"
+    "`", name,
+    "` has mass only at whole numbers, but is asked about x between them. For a pmf, use ",
+    "law_discrete() or rdiscrete_inv(), or in rar() a discrete proposal.", class = "variates_pmf"
   )
 }
 
@@ -118,8 +126,6 @@ call_bound <- function(bound, columns) {
   eval(as.call(c(quote(f), stats::setNames(references, names(values)))))
 }
 
-is_numbers <- function(x) is.numeric(x) || is.logical(x)
-
 # The values of a vectorised function, or NULL for any other.
 first_batch <- function(bound, columns) {
   held <- list()
@@ -138,7 +144,9 @@ first_batch <- function(bound, columns) {
     return(NULL)
   }
   # R 4.2 only warns when && or || meets a vector.
-  coerced <- vapply(held, function(w) grepl("'logical(1)'", conditionMessage(w), fixed = TRUE), TRUE)
+  coerced <- vapply(
+    held, function(w) grepl("'logical(1)'", conditionMessage(w), fixed = TRUE), TRUE
+  )
   if (any(coerced) || !holds_alone(bound, columns, values, 12)) {
     return(NULL)
   }

@@ -45,7 +45,11 @@ reject_loop <- function(n, bound = 135 / 64) {
 code <- function(call) paste0("`", deparse1(call), "`")
 
 verdict <- function(ratio, target) {
-  if (is.na(target)) "" else paste0(figure(target), "x: ", if (ratio >= target) "met" else "**missed**")
+  if (is.na(target)) {
+    ""
+  } else {
+    paste0(figure(target), "x: ", if (ratio >= target) "met" else "**missed**")
+  }
 }
 
 # `per` turns seconds into the table's unit.
@@ -74,23 +78,51 @@ exponential_target <- if (variates:::simd_path() == "avx512") 3 else 2
 bulk <- list(
   row("exponential, `seed`", rinvt(n, "exp", seed = 1), dqrng::dqrexp(n), exponential_target),
   on_path("avx2", row("exponential, `seed`, AVX2", rinvt(n, "exp", seed = 1), dqrng::dqrexp(n), 2)),
-  on_path("portable", row("exponential, `seed`, portable", rinvt(n, "exp", seed = 1), dqrng::dqrexp(n))),
+  on_path(
+    "portable", row("exponential, `seed`, portable", rinvt(n, "exp", seed = 1), dqrng::dqrexp(n))
+  ),
   row("normal, `seed`", rinvt(n, "norm", seed = 1), dqrng::dqrnorm(n), 2),
   on_path("avx2", row("normal, `seed`, AVX2", rinvt(n, "norm", seed = 1), dqrng::dqrnorm(n))),
   row("exponential, R's stream", rinvt(n, "exp"), rexp(n), 8),
   row("Weibull, R's stream", rinvt(n, "weibull", 2), rweibull(n, 2), 8),
   row("prepared gamma(2.5), `seed`", rinvt(n, gamma_law, seed = 1), rgamma(n, 2.5), 15),
-  on_path("avx2", row("prepared gamma(2.5), `seed`, AVX2", rinvt(n, gamma_law, seed = 1), rgamma(n, 2.5))),
+  on_path(
+    "avx2", row("prepared gamma(2.5), `seed`, AVX2", rinvt(n, gamma_law, seed = 1), rgamma(n, 2.5))
+  ),
   row("prepared gamma(2.5) density, `seed`", rinvt(n, density_law, seed = 1), rgamma(n, 2.5), 15),
-  row("5 weights, `seed`, with set-up", rdiscrete_inv(n, few, seed = 1), sample(5, n, TRUE, few), 8),
-  row("1e4 weights, `seed`, with set-up", rdiscrete_inv(n, many, seed = 1), sample(1e4, n, TRUE, many), 12),
+  row(
+    "5 weights, `seed`, with set-up", rdiscrete_inv(n, few, seed = 1), sample(5, n, TRUE, few), 8
+  ),
+  row(
+    "1e4 weights, `seed`, with set-up", rdiscrete_inv(n, many, seed = 1),
+    sample(1e4, n, TRUE, many), 12
+  ),
   row("Poisson(10), `seed`, with set-up", rinvt(n, "pois", 10, seed = 1), rpois(n, 10), 15),
-  row("normal above 2, `seed`, with set-up", rinvt(n, "norm", lower = 2, seed = 1), truncnorm::rtruncnorm(n, 2), 10),
-  row("`rmix` of three normals, `seed`", rmix(n, normals, weights, seed = 1), rnorm(n, sample(c(0, 3, 5), n, TRUE, weights)), 8),
-  row("their prepared inverse, `seed`", rinvt(n, normal_mixture, seed = 1), rnorm(n, sample(c(0, 3, 5), n, TRUE, weights))),
-  row("`rar` on 20x(1 - x)^3, `seed`", rar(n, beta_density, law("unif"), 135 / 64, seed = 1), reject_vectorised(n), 2, turns = 11),
-  row("the same, beside the textbook loop", rar(n, beta_density, law("unif"), 135 / 64, seed = 1), reject_loop(n), turns = 3),
-  row("10-dimensional normal, `seed`, a value", rlaw(n / 10, law_mvnorm(numeric(10), sigma), seed = 1), mvnfast::rmvn(n / 10, numeric(10), sigma), 3)
+  row(
+    "normal above 2, `seed`, with set-up", rinvt(n, "norm", lower = 2, seed = 1),
+    truncnorm::rtruncnorm(n, 2), 10
+  ),
+  row(
+    "`rmix` of three normals, `seed`", rmix(n, normals, weights, seed = 1),
+    rnorm(n, sample(c(0, 3, 5), n, TRUE, weights)), 8
+  ),
+  row(
+    "their prepared inverse, `seed`", rinvt(n, normal_mixture, seed = 1),
+    rnorm(n, sample(c(0, 3, 5), n, TRUE, weights))
+  ),
+  row(
+    "`rar` on 20x(1 - x)^3, `seed`", rar(n, beta_density, law("unif"), 135 / 64, seed = 1),
+    reject_vectorised(n), 2, turns = 11
+  ),
+  row(
+    "the same, beside the textbook loop", rar(n, beta_density, law("unif"), 135 / 64, seed = 1),
+    reject_loop(n), turns = 3
+  ),
+  row(
+    "10-dimensional normal, `seed`, a value",
+    rlaw(n / 10, law_mvnorm(numeric(10), sigma), seed = 1),
+    mvnfast::rmvn(n / 10, numeric(10), sigma), 3
+  )
 )
 floors <- list(
   row("floor: uniforms, `seed`", rinvt(n, "unif", seed = 1), dqrng::dqrunif(n)),
@@ -100,30 +132,59 @@ floors <- list(
 )
 single <- list(
   row("one draw of a prepared law", rinvt(1, gamma_law), rexp(1), 1 / 4, per = 1e6, times = 5000),
-  row("one gamma draw, a new shape each call", rinvt(1, "gamma", shape = shapes[i]), rgamma(1, shapes[i]), 1 / 20, per = 1e6, times = 5000),
+  row(
+    "one gamma draw, a new shape each call", rinvt(1, "gamma", shape = shapes[i]),
+    rgamma(1, shapes[i]), 1 / 20, per = 1e6, times = 5000
+  ),
   row("one normal draw by name", rinvt(1, "norm"), rnorm(1), per = 1e6, times = 5000),
   row("one Poisson draw by name", rinvt(1, "pois", 3), rpois(1, 3), per = 1e6, times = 500),
-  row("one draw from five weights", rdiscrete_inv(1, few), sample(5, 1, TRUE, few), per = 1e6, times = 500),
-  row("one draw by `rar`", rar(1, beta_density, law("unif"), 135 / 64), reject_loop(1), per = 1e6, times = 20)
+  row(
+    "one draw from five weights", rdiscrete_inv(1, few), sample(5, 1, TRUE, few), per = 1e6,
+    times = 500
+  ),
+  row(
+    "one draw by `rar`", rar(1, beta_density, law("unif"), 135 / 64), reject_loop(1), per = 1e6,
+    times = 20
+  )
 )
 slower <- list(
-  row("a gamma shape for each draw", rinvt(n / 10, "gamma", shapes), rgamma(n / 10, shapes), per = 1e10 / n, turns = 5),
-  row("a Poisson mean for each draw", rinvt(n / 10, "pois", shapes), rpois(n / 10, shapes), per = 1e10 / n, turns = 5),
+  row(
+    "a gamma shape for each draw", rinvt(n / 10, "gamma", shapes), rgamma(n / 10, shapes),
+    per = 1e10 / n, turns = 5
+  ),
+  row(
+    "a Poisson mean for each draw", rinvt(n / 10, "pois", shapes), rpois(n / 10, shapes),
+    per = 1e10 / n, turns = 5
+  ),
   row("a quantile function", rinvt(n, quantile = qnorm), qnorm(runif(n)), turns = 5),
-  row("Poisson(1e12), too wide for a table", rinvt(n / 10, "pois", 1e12), rpois(n / 10, 1e12), per = 1e10 / n, turns = 5),
-  row("multinomial of 20 over 5 classes", rlaw(n / 10, law_multinom(20, few)), rmultinom(n / 10, 20, few), per = 1e10 / n, turns = 5)
+  row(
+    "Poisson(1e12), too wide for a table", rinvt(n / 10, "pois", 1e12), rpois(n / 10, 1e12),
+    per = 1e10 / n, turns = 5
+  ),
+  row(
+    "multinomial of 20 over 5 classes", rlaw(n / 10, law_multinom(20, few)),
+    rmultinom(n / 10, 20, few), per = 1e10 / n, turns = 5
+  )
 )
 if (!is.na(only)) quit()
 
 # SciPy runs in a process of its own, so its turns cannot alternate with ours.
-unuran <- tryCatch(as.numeric(strsplit(system2("python3", "bench/unuran.py", stdout = TRUE), " ")[[1]]), condition = function(e) NULL)
+unuran <- tryCatch(
+  as.numeric(strsplit(system2("python3", "bench/unuran.py", stdout = TRUE), " ")[[1]]),
+  condition = function(e) NULL
+)
 beside_unuran <- function(name, ours, theirs, per, target) {
   ours <- median(replicate(21, seconds(ours)))
-  c(case = name, ours = figure(ours * per), UNU.RAN = figure(theirs * per), `speed-up` = paste0(figure(theirs / ours), "x"), target = verdict(theirs / ours, target))
+  c(
+    case = name, ours = figure(ours * per), UNU.RAN = figure(theirs * per),
+    `speed-up` = paste0(figure(theirs / ours), "x"), target = verdict(theirs / ours, target)
+  )
 }
 density_rows <- if (length(unuran) == 2) {
   markdown_table(list(
-    beside_unuran("set-up, ms", quote(law_continuous(pdf = gamma_density, lower = 0)), unuran[1], 1e3, 1),
+    beside_unuran(
+      "set-up, ms", quote(law_continuous(pdf = gamma_density, lower = 0)), unuran[1], 1e3, 1
+    ),
     beside_unuran("a draw, ns", quote(rinvt(n, density_law, seed = 1)), unuran[2], 1e3, 5)
   ))
 }
@@ -134,10 +195,14 @@ with_threads <- function(threads, size) {
   rinvt(size, gamma_law, seed = 1)
 }
 large <- lapply(c(1e7, 1e8), function(size) {
-  found <- race(bquote(with_threads(2, .(size))), bquote(with_threads(1, .(size))), turns = if (size > 1e7) 5 else 21)
+  found <- race(
+    bquote(with_threads(2, .(size))), bquote(with_threads(1, .(size))),
+    turns = if (size > 1e7) 5 else 21
+  )
   c(
-    n = format(size), `one thread` = figure(found$peer * 1e9 / size), `two threads` = figure(found$ours * 1e9 / size),
-    `speed-up` = paste0(figure(found$ratio), "x"), target = verdict(found$ratio, if (size == 1e7) 1.5 else NA)
+    n = format(size), `one thread` = figure(found$peer * 1e9 / size),
+    `two threads` = figure(found$ours * 1e9 / size), `speed-up` = paste0(figure(found$ratio), "x"),
+    target = verdict(found$ratio, if (size == 1e7) 1.5 else NA)
   )
 })
 
@@ -145,7 +210,10 @@ memory_row <- function(call, limit) {
   call <- substitute(call)
   found <- peak_memory(quote(gamma_law <- law("gamma", 2.5)), call)
   extra <- max(found[1] - found[2], 0)
-  c(call = code(call), result = figure(found[2]), `peak beyond it` = figure(round(extra, 1)), limit = paste0(limit, ": ", if (extra <= limit) "met" else "**missed**"))
+  c(
+    call = code(call), result = figure(found[2]), `peak beyond it` = figure(round(extra, 1)),
+    limit = paste0(limit, ": ", if (extra <= limit) "met" else "**missed**")
+  )
 }
 memory <- list(
   memory_row(rinvt(1e7, gamma_law, seed = 1), 16),
@@ -168,17 +236,23 @@ components <- lapply(c(10, 100, 1000, 10000), function(count) {
   )
 })
 
-cpu <- if (file.exists("/proc/cpuinfo")) sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
+cpu <- if (file.exists("/proc/cpuinfo")) {
+  sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
+}
 figures <- c(
-  paste0("Measured on ", cpu, ", ", parallel::detectCores(), " cores, ", variates:::simd_path(), ", R ", getRversion(), "."), "",
-  "### Many draws", "", "Nanoseconds a draw, n = 1e6.", "", markdown_table(bulk),
-  "### Floors", "", "Nanoseconds a value, n = 1e6.", "", markdown_table(floors),
-  "### From the gamma(2.5) density, beside UNU.RAN", "", if (is.null(density_rows)) c("SciPy was not installed.", ""), density_rows,
-  "### One draw", "", "Microseconds a call.", "", markdown_table(single),
-  "### Where base R is as fast or faster", "", "Nanoseconds a draw.", "", markdown_table(slower),
-  "### Threads", "", "Nanoseconds a draw of the prepared gamma(2.5) law.", "", markdown_table(large),
-  "### Memory", "", "Megabytes.", "", markdown_table(memory),
-  "### Many components", "", "Milliseconds for 1e6 draws, set-up included.", "", markdown_table(components)
+  paste0(
+    "Measured on ", cpu, ", ", parallel::detectCores(), " cores, ", variates:::simd_path(), ", R ",
+    getRversion(), "."
+  ),
+  "", "### Many draws", "", "Nanoseconds a draw, n = 1e6.", "", markdown_table(bulk), "### Floors",
+  "", "Nanoseconds a value, n = 1e6.", "", markdown_table(floors),
+  "### From the gamma(2.5) density, beside UNU.RAN", "",
+  if (is.null(density_rows)) c("SciPy was not installed.", ""), density_rows, "### One draw", "",
+  "Microseconds a call.", "", markdown_table(single), "### Where base R is as fast or faster", "",
+  "Nanoseconds a draw.", "", markdown_table(slower), "### Threads", "",
+  "Nanoseconds a draw of the prepared gamma(2.5) law.", "", markdown_table(large), "### Memory", "",
+  "Megabytes.", "", markdown_table(memory), "### Many components", "",
+  "Milliseconds for 1e6 draws, set-up included.", "", markdown_table(components)
 )
 page <- readLines("bench/README.md")
 writeLines(c(page[seq_len(match("## Figures", page))], "", head(figures, -1)), "bench/README.md")

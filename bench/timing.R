@@ -13,7 +13,9 @@ seconds <- function(call, times = 1) {
 race <- function(ours, peer, turns = 21, times = 1) {
   for (warm_up in 1:2) lapply(list(ours, peer), seconds, times)
   taken <- replicate(turns, c(seconds(ours, times), seconds(peer, times)))
-  list(ours = median(taken[1, ]), peer = median(taken[2, ]), ratio = median(taken[2, ] / taken[1, ]))
+  list(
+    ours = median(taken[1, ]), peer = median(taken[2, ]), ratio = median(taken[2, ] / taken[1, ])
+  )
 }
 
 # The growth of the process's peak memory during a call, in megabytes, in a fresh R. Linux only.

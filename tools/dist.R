@@ -8,7 +8,9 @@ output <- normalizePath("build", mustWork = FALSE)
 stage <- file.path(output, "stage")
 unlink(c(stage, Sys.glob(file.path(output, "variates_*.tar.gz"))), recursive = TRUE)
 dir.create(stage, recursive = TRUE)
-stopifnot(file.copy(setdiff(dir(all.files = TRUE, no.. = TRUE), c("build", ".git")), stage, recursive = TRUE))
+stopifnot(file.copy(
+  setdiff(dir(all.files = TRUE, no.. = TRUE), c("build", ".git")), stage, recursive = TRUE
+))
 
 setwd(file.path(stage, "src", "rust"))
 run("cargo", "vendor --locked --quiet vendor", "> /dev/null")
@@ -16,7 +18,9 @@ run("cargo", "vendor --locked --quiet vendor", "> /dev/null")
 credit <- function(crate) {
   manifest <- paste(readLines(file.path(crate, "Cargo.toml")), collapse = "\n")
   entry <- function(key) {
-    found <- regmatches(manifest, regexpr(paste0("\n", key, " = (\\[[^]]*\\]|\"[^\"]*\")"), manifest))
+    found <- regmatches(
+      manifest, regexpr(paste0("\n", key, " = (\\[[^]]*\\]|\"[^\"]*\")"), manifest)
+    )
     gsub("^[^=]*= *|[][\"\n]| <[^>]*>|,\n\\]$", "", gsub(" +", " ", c(found, "")[1]))
   }
   authors <- trimws(entry("authors"))

@@ -5,13 +5,18 @@ step("remotes::install_git() on a local URL", {
   library <- tempfile()
   dir.create(clone)
   dir.create(library)
-  file.copy(setdiff(dir(all.files = TRUE, no.. = TRUE), c("build", ".git")), clone, recursive = TRUE)
+  file.copy(
+    setdiff(dir(all.files = TRUE, no.. = TRUE), c("build", ".git")), clone, recursive = TRUE
+  )
   install <- sprintf(
-    "remotes::install_git('file://%s', git = 'external', lib = '%s', dependencies = FALSE, quiet = TRUE);
+    "remotes::install_git('file://%s', git = 'external', lib = '%s', dependencies = FALSE);
      library(variates, lib.loc = '%s'); stopifnot(rinvt(dist = 'unif', u = 0.5) == 0.5)",
     clone, library, library
   )
-  commit <- "git init -q && git add -A && git -c user.name=test -c user.email=test@variates.example commit -qm test"
+  commit <- paste(
+    "git init -q && git add -A &&",
+    "git -c user.name=test -c user.email=test@variates.example commit -qm test"
+  )
   succeeds(paste("cd", shQuote(clone), "&&", commit)) &&
     succeeds(paste("R_PROFILE_USER=tools/offline.R Rscript -e", shQuote(install)))
 })
@@ -25,7 +30,9 @@ step("a missing or old Rust gets a plain message", {
       writeLines(c("#!/bin/sh", paste("echo rustc", version)), tool)
       Sys.chmod(tool, "755")
     }
-    code <- sprintf("Sys.setenv(HOME = '%s', PATH = '%s'); source('tools/configure.R')", tools, tools)
+    code <- sprintf(
+      "Sys.setenv(HOME = '%s', PATH = '%s'); source('tools/configure.R')", tools, tools
+    )
     paste(run(paste("Rscript -e", shQuote(code))), collapse = " ")
   }
   grepl("needs Rust, and `cargo` was not found", message_with(NA)) &&

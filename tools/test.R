@@ -1,7 +1,9 @@
 # `make test`: linters, cargo's tests, the release tarball under R CMD check, and other installs.
 # The check runs the testthat suite and the examples, and knits the vignettes.
 
-Sys.setenv(CARGO_TARGET_DIR = Sys.getenv("VARIATES_TARGET_DIR"), R_HOME = R.home(), NOT_CRAN = "true")
+Sys.setenv(
+  CARGO_TARGET_DIR = Sys.getenv("VARIATES_TARGET_DIR"), R_HOME = R.home(), NOT_CRAN = "true"
+)
 counts <- c(passed = 0, failed = 0)
 failures <- character()
 
@@ -30,13 +32,23 @@ step <- function(name, ok) {
 succeeds <- function(command) attr(run(command), "ok")
 
 numbers_before <- function(word, lines) {
-  sum(as.numeric(unlist(regmatches(lines, gregexpr(paste0("[0-9]+(?= ", word, ")"), lines, perl = TRUE)))))
+  sum(as.numeric(unlist(regmatches(
+    lines, gregexpr(paste0("[0-9]+(?= ", word, ")"), lines, perl = TRUE)
+  ))))
 }
 
 step("rustfmt", succeeds("cd src/rust && cargo fmt --all --check"))
-step("clippy", succeeds("cd src/rust && cargo clippy -q --locked --workspace --all-targets -- -D warnings"))
+step(
+  "clippy",
+  succeeds("cd src/rust && cargo clippy -q --locked --workspace --all-targets -- -D warnings")
+)
 step("lintr", {
-  lints <- lapply(c("R", "tests", "tools", "bench", "vignettes"), lintr::lint_dir, pattern = "\\.(R|Rmd)$")
+  # So that lintr knows the functions that the tests and the benchmark share.
+  library(testthat)
+  lapply(c(Sys.glob("tests/testthat/helper*.R"), "bench/timing.R"), source)
+  lints <- lapply(
+    c("R", "tests", "tools", "bench", "vignettes"), lintr::lint_dir, pattern = "\\.(R|Rmd)$"
+  )
   lapply(Filter(length, lints), print)
   sum(lengths(lints)) == 0
 })
@@ -61,7 +73,8 @@ step("R CMD check --as-cran, installing offline with an empty cargo home", {
   ))
   log <- readLines("build/variates.Rcheck/00check.log")
   findings <- grep("^\\* .*(NOTE|WARNING|ERROR)$|^ *(NOTE|WARNING|ERROR)$", log, value = TRUE)
-  any(startsWith(log, "Status:")) && all(grepl(paste0("(", paste(expected_notes, collapse = "|"), ").*NOTE"), findings))
+  any(startsWith(log, "Status:")) &&
+    all(grepl(paste0("(", paste(expected_notes, collapse = "|"), ").*NOTE"), findings))
 })
 step("testthat", {
   output <- readLines(Sys.glob("build/variates.Rcheck/tests/testthat.Rout*")[1])
@@ -75,7 +88,11 @@ step("testthat", {
 source("tools/test-installs.R")
 
 step("the boundary under valgrind", {
-  succeeds("R -d 'valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite' --vanilla -s -f tools/boundary.R")
+  options <- paste(
+    "-q --error-exitcode=1 --leak-check=full",
+    "--show-leak-kinds=definite --errors-for-leak-kinds=definite"
+  )
+  succeeds(paste("R -d 'valgrind", options, "' --vanilla -s -f tools/boundary.R"))
 })
 
 if (length(failures) > 0) cat("\nFailed:", paste(failures, collapse = "; "), "\n")

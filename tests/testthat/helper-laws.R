@@ -41,8 +41,9 @@ methods_to_pin <- function() {
   parts <- list(law("norm"), law("exp"))
   draw <- function(...) {
     list(
-      rar = rar(3, function(x) 3 * x^2, law("unif"), 3, ...), rmix = rmix(3, parts, c(0.4, 0.6), ...),
-      discrete = rdiscrete_inv(9, 1:4, ...), antithetic = rinvt(4, "exp", antithetic = TRUE, ...)
+      rar = rar(3, function(x) 3 * x^2, law("unif"), 3, ...),
+      rmix = rmix(3, parts, c(0.4, 0.6), ...), discrete = rdiscrete_inv(9, 1:4, ...),
+      antithetic = rinvt(4, "exp", antithetic = TRUE, ...)
     )
   }
   set.seed(2020)

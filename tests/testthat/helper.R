@@ -60,7 +60,9 @@ rscript <- function() file.path(R.home("bin"), "Rscript")
 in_new_process <- function(code) {
   result <- tempfile()
   script <- script_for(bquote(saveRDS(.(code), .(result))))
-  output <- withr::with_envvar(c(R_TESTS = ""), system2(rscript(), script, stdout = TRUE, stderr = TRUE))
+  output <- withr::with_envvar(
+    c(R_TESTS = ""), system2(rscript(), script, stdout = TRUE, stderr = TRUE)
+  )
   if (!file.exists(result)) stop(paste(output, collapse = "\n"))
   readRDS(result)
 }

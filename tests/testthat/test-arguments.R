@@ -72,7 +72,9 @@ test_that("a family's own n and prob do not collide with ours", {
 
 test_that("data as people hold them give what the plain vector gives", {
   plain <- c(1, 2, 3)
-  forms <- list(1:3, c(a = 1, b = 2, c = 3), matrix(plain), data.frame(x = plain), as.double(1:3), ts(plain))
+  forms <- list(
+    1:3, c(a = 1, b = 2, c = 3), matrix(plain), data.frame(x = plain), as.double(1:3), ts(plain)
+  )
   for (x in forms) {
     expect_equal(rdiscrete_inv(20, x, plain, seed = 1), rdiscrete_inv(20, plain, plain, seed = 1))
     expect_equal(rdiscrete_inv(20, plain, x, seed = 1), rdiscrete_inv(20, plain, plain, seed = 1))
@@ -92,14 +94,21 @@ test_that("short names reach the user's function, though R matches them to our a
   expect_equal(rdiscrete_inv(5, geometric, p = 0.3, seed = 1), qgeom(u, 0.3))
   expect_equal(rdiscrete_inv(5, ratio = function(i, p) 1 - p, p = 0.3, seed = 1), qgeom(u, 0.3))
   expect_equal(qlaw(u, law_discrete(pmf = geometric, p = 0.3)), qgeom(u, 0.3))
-  expect_equal(rdiscrete_inv(5, function(k, n, p) dbinom(k, n, p), n = 9, p = 0.3, seed = 1), qbinom(u, 9, 0.3))
+  expect_equal(
+    rdiscrete_inv(5, function(k, n, p) dbinom(k, n, p), n = 9, p = 0.3, seed = 1), qbinom(u, 9, 0.3)
+  )
   expect_equal(rinvt(5, quantile = function(u, d, n) n * u^d, d = 2, n = 3, seed = 1), 3 * u^2)
   power <- function(x, p) x^p
-  expect_identical(rar(5, power, law("unif"), 1, p = 2, seed = 1), rar(5, function(x) x^2, law("unif"), 1, seed = 1))
+  expect_identical(
+    rar(5, power, law("unif"), 1, p = 2, seed = 1),
+    rar(5, function(x) x^2, law("unif"), 1, seed = 1)
+  )
   expect_equal(rinvt(5, dist = "hyper", m = 5, n = 10, k = 3, seed = 1), qhyper(u, 5, 10, 3))
   expect_equal((function(...) rinvt(...))(5, dist = "signrank", n = 10, seed = 1), qsignrank(u, 10))
   expect_equal(rinvt(n = 5, "hyper", 5, 10, 3, seed = 1), qhyper(u, 5, 10, 3))
-  expect_identical(rdiscrete_inv(u = c(0.1, 0.5, 0.9), c(0.6, 0.3, 0.1), c(10, 20, 30)), c(10, 10, 20))
+  expect_identical(
+    rdiscrete_inv(u = c(0.1, 0.5, 0.9), c(0.6, 0.3, 0.1), c(10, 20, 30)), c(10, 10, 20)
+  )
   expect_equal(rdiscrete_inv(u = u, law("pois", 3)), qpois(u, 3))
 })
 
@@ -108,7 +117,8 @@ test_that("a missing or senseless argument is the package's own error", {
   calls <- expression(
     plaw(), dlaw(1), qlaw(dist = dist), dlaw(sum, law_discrete(c(a = 1))), law_empirical(NULL),
     law_empirical(table(1:2) * 1.4), law_truncate(), rar(1), rar(), rmix(1), law(), law_sum(),
-    law_transform(), law_multinom(), check_sample(1), plot_inversion(), summary(dist, foo = 1), as_law()
+    law_transform(), law_multinom(), check_sample(1), plot_inversion(), summary(dist, foo = 1),
+    as_law()
   )
   for (call in calls) expect_s3_class(tryCatch(eval(call), error = identity), "variates_error")
 })

@@ -24,7 +24,9 @@ test_that("flat stretches and jumps get the generalised inverse", {
 
 test_that("a quantile function's own values are the draws", {
   for (n in c(1, 10, 1e5)) {
-    expect_identical(after_seed(1, rinvt(n, quantile = function(u) u^(1 / 3))), after_seed(1, runif(n)^(1 / 3)))
+    expect_identical(
+      after_seed(1, rinvt(n, quantile = function(u) u^(1 / 3))), after_seed(1, runif(n)^(1 / 3))
+    )
   }
   expect_identical(rinvt(9, quantile = qgamma, shape = 2, seed = 1), qgamma(uniforms(9), 2))
   expect_identical(rinvt(quantile = qnorm, u = 0:1), c(-Inf, Inf))
@@ -32,10 +34,15 @@ test_that("a quantile function's own values are the draws", {
 
 test_that("the other functions and the moments follow from a cdf or a quantile function", {
   x <- c(-1, 0.5, 3)
-  for (dist in list(law_continuous(cdf = pgamma, shape = 2), law_continuous(quantile = qgamma, shape = 2))) {
+  for (dist in list(
+    law_continuous(cdf = pgamma, shape = 2), law_continuous(quantile = qgamma, shape = 2)
+  )) {
     expect_equal(plaw(x, dist), pgamma(x, 2))
     expect_equal(dlaw(x, dist), dgamma(x, 2), tolerance = 1e-7)
-    expect_equal(summary(dist)[c("support", "mean", "variance")], list(support = c(0, Inf), mean = 2, variance = 2))
+    expect_equal(
+      summary(dist)[c("support", "mean", "variance")],
+      list(support = c(0, Inf), mean = 2, variance = 2)
+    )
   }
   pareto <- summary(law_continuous(quantile = function(u) (1 - u)^(-2 / 3)))
   expect_equal(c(pareto$mean, pareto$variance), c(3, Inf))
@@ -53,11 +60,15 @@ test_that("several functions must agree", {
 test_that("what is not a cdf or a quantile function is refused", {
   expect_refusal(law_continuous(cdf = function(x) 1 - pnorm(x)), "decreases")
   expect_refusal(law_continuous(cdf = dnorm), "decreases")
-  expect_refusal(law_continuous(cdf = function(x) x + sin(40 * x) / 30, lower = 0, upper = 0.9), "decreases")
+  expect_refusal(
+    law_continuous(cdf = function(x) x + sin(40 * x) / 30, lower = 0, upper = 0.9), "decreases"
+  )
   expect_refusal(law_continuous(cdf = function(x) 2 * pnorm(x)), "outside \\[0, 1\\]")
   expect_refusal(law_continuous(cdf = function(x) x^3), "`lower` and `upper`")
   expect_refusal(law_continuous(cdf = function(x) pnorm(x) / 2), "reach 1")
-  expect_refusal(law_continuous(cdf = function(x) ifelse(abs(x - 0.7) < 0.1, NaN, pnorm(x))), "NaN at x")
+  expect_refusal(
+    law_continuous(cdf = function(x) ifelse(abs(x - 0.7) < 0.1, NaN, pnorm(x))), "NaN at x"
+  )
   expect_refusal(law_continuous(cdf = pnorm, lower = 10), "too few digits")
   expect_refusal(law_continuous(quantile = function(u) -log(u)), "decreases")
   expect_refusal(law_continuous(quantile = function(u) sin(4 * u)), "decreases")

@@ -12,7 +12,9 @@ test_that("a discrete law gets chisq.test()'s answer on the pooled cells", {
   x <- after_seed(1, rpois(200, 3))
   test <- check_sample(x, law("pois", 3))
   expect_gte(min(test$expected), 5)
-  want <- chisq.test(tabulate(pmin(x, 7) + 1), p = c(dpois(0:6, 3), ppois(6, 3, lower.tail = FALSE)))
+  want <- chisq.test(
+    tabulate(pmin(x, 7) + 1), p = c(dpois(0:6, 3), ppois(6, 3, lower.tail = FALSE))
+  )
   expect_equal(test$p.value, want$p.value)
   expect_lt(check_sample(x, law("pois", 4))$p.value, 1e-4)
 })
@@ -34,7 +36,9 @@ test_that("the test holds its level", {
     list(law("pois", 1e9), 200), list(inflated, 60), list(law("pois", c(1, 9)), 50)
   )
   for (case in cases) {
-    p <- vapply(1:300, function(i) check_sample(rinvt(case[[2]], case[[1]], seed = i), case[[1]])$p.value, 0)
+    p <- vapply(
+      1:300, function(i) check_sample(rinvt(case[[2]], case[[1]], seed = i), case[[1]])$p.value, 0
+    )
     expect_lte(mean(p < 0.05), 0.085)
   }
 })
@@ -52,7 +56,12 @@ test_that("impossible values reject, and bad samples are refused", {
 
 test_that("a table is a sample, and last digits do not make a value impossible", {
   x <- after_seed(1, rbinom(300, 10, 0.5))
-  expect_equal(check_sample(table(x), law("binom", 10, 0.5))$p.value, check_sample(x, law("binom", 10, 0.5))$p.value)
-  expect_gt(check_sample(x / 10, law_discrete(dbinom(0:10, 10, 0.5), seq(0, 1, 0.1)))$p.value, 0.001)
+  expect_equal(
+    check_sample(table(x), law("binom", 10, 0.5))$p.value,
+    check_sample(x, law("binom", 10, 0.5))$p.value
+  )
+  expect_gt(
+    check_sample(x / 10, law_discrete(dbinom(0:10, 10, 0.5), seq(0, 1, 0.1)))$p.value, 0.001
+  )
   expect_equal(check_sample(x / 3, as_law(table(x / 3)))$p.value, 1)
 })

@@ -1,7 +1,9 @@
 test_that("a sum takes its parts' uniforms in order, and knows its moments", {
   dist <- law_sum(list(law("exp", 2), law("pois", 3)), coef = c(-1, 0.5), times = c(2, 1))
   u <- matrix(uniforms(3000), ncol = 3, byrow = TRUE)
-  expect_equal(rlaw(1000, dist, seed = 1), -qexp(u[, 1], 2) - qexp(u[, 2], 2) + qpois(u[, 3], 3) / 2)
+  expect_equal(
+    rlaw(1000, dist, seed = 1), -qexp(u[, 1], 2) - qexp(u[, 2], 2) + qpois(u[, 3], 3) / 2
+  )
   expect_equal(summary(dist)[c("mean", "variance")], list(mean = 0.5, variance = 1.25))
   expect_type(rlaw(3, law_sum(law("bernoulli", 0.5), times = 9)), "integer")
   expect_equal(rlaw(1, law_sum(law("unif"), times = 1e6), seed = 1), sum(uniforms(1e6)))
@@ -11,8 +13,12 @@ test_that("a sum takes its parts' uniforms in order, and knows its moments", {
 })
 
 test_that("a sum that equals a family answers as that family", {
-  expect_equal(plaw(1, law_sum(list(law("norm"), law("norm", 3)), c(0.4, -0.6))), pnorm(1, -1.8, sqrt(0.52)))
-  expect_equal(qlaw(0.3, law_sum(list(law("exp", 2), law("gamma", 3)), c(2, 1), c(2, 1))), qgamma(0.3, 5))
+  expect_equal(
+    plaw(1, law_sum(list(law("norm"), law("norm", 3)), c(0.4, -0.6))), pnorm(1, -1.8, sqrt(0.52))
+  )
+  expect_equal(
+    qlaw(0.3, law_sum(list(law("exp", 2), law("gamma", 3)), c(2, 1), c(2, 1))), qgamma(0.3, 5)
+  )
   expect_equal(dlaw(4, law_sum(law("pois", 2), times = 3)), dpois(4, 6))
   expect_refusal(plaw(1, law_sum(list(law("exp", 1), law("exp", 2)))), "no known cdf")
   expect_refusal(plaw(1, law_sum(law("exp"), -1)), "no known cdf")
@@ -22,7 +28,9 @@ test_that("a transform passes its laws by name or place, with any constants", {
   u <- matrix(uniforms(200), ncol = 2, byrow = TRUE)
   by_name <- law_transform(function(a, b, k) a - k * b, b = law("exp"), a = law("unif"), k = 2)
   expect_equal(rlaw(100, by_name, seed = 1), u[, 2] - 2 * qexp(u[, 1]))
-  expect_equal(rlaw(100, law_transform(max, law("unif"), law("unif")), seed = 1), pmax(u[, 1], u[, 2]))
+  expect_equal(
+    rlaw(100, law_transform(max, law("unif"), law("unif")), seed = 1), pmax(u[, 1], u[, 2])
+  )
   expect_identical(rlaw(2, law_transform(nchar, law_discrete(c(abc = 1)))), c(3, 3))
   expect_refusal(law_transform(function(a, b) a + b, a = law("exp")), "`b`")
   expect_refusal(law_transform(function(a) a, z = law("exp")), "`z`")
@@ -55,19 +63,25 @@ test_that("a multivariate normal has its covariance, singular or badly scaled", 
   twins <- rlaw(100, law_mvnorm(c(0, 0), matrix(1, 2, 2)), seed = 1)
   expect_identical(twins[, 1], twins[, 2])
   x <- rlaw(3, law_mvnorm(c(a = 1, b = 2)), seed = 1)
-  expect_equal(x, matrix(rinvt(6, "norm", 1:2, seed = 1), 3, byrow = TRUE, dimnames = list(NULL, c("a", "b"))))
+  expect_equal(
+    x, matrix(rinvt(6, "norm", 1:2, seed = 1), 3, byrow = TRUE, dimnames = list(NULL, c("a", "b")))
+  )
   expect_equal(dlaw(x, law_mvnorm(1:2, diag(c(1, 4)))), dnorm(x[, 1], 1) * dnorm(x[, 2], 2, 2))
 })
 
 test_that("the factor is stable where eigenvectors are not", {
   sigma <- 0.5 + diag(0.5, 10)
   moved <- replace(sigma, cbind(1:2, 2:1), 0.5 + 1e-15)
-  draws <- lapply(list(sigma, moved), function(sigma) rlaw(100, law_mvnorm(sigma = sigma), seed = 1))
+  draws <- lapply(list(sigma, moved), function(sigma) {
+    rlaw(100, law_mvnorm(sigma = sigma), seed = 1)
+  })
   expect_lte(max(abs(draws[[1]] - draws[[2]])), 1e-10)
 })
 
 test_that("what is not a covariance is refused", {
-  expect_refusal(law_mvnorm(1:3, matrix(c(1, 1, 0, 1, 1, 1, 0, 1, 1), 3)), "not positive semi-definite")
+  expect_refusal(
+    law_mvnorm(1:3, matrix(c(1, 1, 0, 1, 1, 1, 0, 1, 1), 3)), "not positive semi-definite"
+  )
   expect_refusal(law_mvnorm(1:2, matrix(c(0, 1, 1, 1), 2)), "not positive semi-definite")
   expect_refusal(law_mvnorm(1:2, matrix(c(1, 0.5, 0.4, 1), 2)), "not symmetric")
   expect_refusal(law_mvnorm(1:2, diag(3)), "2 by 2")
@@ -87,7 +101,9 @@ test_that("a multinomial inverts one binomial after another", {
   }
   dist <- law_multinom(4, 1:3)
   expect_equal(dlaw(rbind(c(1, 1, 2), c(1, 1, 1)), dist), c(dmultinom(c(1, 1, 2), prob = 1:3), 0))
-  expect_identical(rlaw(dist = dist, u = rbind(c(0, 0), c(1, 1))), rbind(c(0L, 0L, 4L), c(4L, 0L, 0L)))
+  expect_identical(
+    rlaw(dist = dist, u = rbind(c(0, 0), c(1, 1))), rbind(c(0L, 0L, 4L), c(4L, 0L, 0L))
+  )
 })
 
 test_that("sizes and nesting have limits, and are refused at once", {
@@ -106,12 +122,18 @@ test_that("a function that differs from its pointwise self at few points is stil
   u <- matrix(uniforms(4000), 2)
   want <- u[1, ] * pmax(0, qexp(u[2, ]) - 6)
   excess <- function(x, over) max(0, x - over)
-  for (f in list(function(p, x) p * max(0, min(x, 99) - 6), function(p, x) p * excess(over = 6, x))) {
+  for (f in list(function(p, x) p * max(0, min(x, 99) - 6), function(p, x) {
+    p * excess(over = 6, x)
+  })) {
     expect_equal(rlaw(2000, law_transform(f, law("unif"), law("exp")), seed = 1), want)
   }
   inside <- function(x) 1 + 50 * (x > 0.4 & x < 0.405)
-  for (f in list(function(x) 1 + 50 * all(x > 0.4, x < 0.405), function(x) x^0 + 50 * (x > 0.4 && x < 0.405))) {
-    expect_identical(rar(99, f, law("unif"), 51, seed = 1), rar(99, inside, law("unif"), 51, seed = 1))
+  for (f in list(function(x) 1 + 50 * all(x > 0.4, x < 0.405), function(x) {
+    x^0 + 50 * (x > 0.4 && x < 0.405)
+  })) {
+    expect_identical(
+      rar(99, f, law("unif"), 51, seed = 1), rar(99, inside, law("unif"), 51, seed = 1)
+    )
   }
 })
 

@@ -11,7 +11,9 @@ for (name in names(densities)) {
 }
 
 test_that("tails are not cut off, down to the least tolerance", {
-  for (case in list(list("norm"), list("cauchy"), list("gamma", 0.3), list("beta", 3, 2), list("lnorm"))) {
+  for (case in list(
+    list("norm"), list("cauchy"), list("gamma", 0.3), list("beta", 3, 2), list("lnorm")
+  )) {
     r <- function(letter, x, ...) do.call(paste0(letter, case[[1]]), c(list(x), case[-1], ...))
     dist <- law_continuous(pdf = function(x) r("d", x), tol = 1e-13)
     expect_lte(u_error(dist, function(x) r("p", x)), 1e-13)
@@ -44,7 +46,9 @@ test_that("random mixtures, locations, scales and truncations are right", {
       weights <- runif(length(parts), 0.05, 1)
       bounds <- sort(centre + 15 * scale * rnorm(2))
     })
-    total <- function(letter, x) Reduce(`+`, Map(function(part, w) w * part(letter, x), parts, weights))
+    total <- function(letter, x) {
+      Reduce(`+`, Map(function(part, w) w * part(letter, x), parts, weights))
+    }
     if (seed %% 2 == 0 || diff(total("p", bounds)) < 0.05) bounds <- c(-Inf, Inf)
     ends <- total("p", bounds)
     dist <- law_continuous(pdf = function(x) total("d", x), lower = bounds[1], upper = bounds[2])
@@ -63,10 +67,15 @@ test_that("log densities far out of range work", {
 })
 
 test_that("mass that is hard to find is found, or asked about", {
-  expect_lte(u_error(law_continuous(pdf = dnorm, mean = 1000, sd = 0.01), function(x) pnorm(x, 1000, 0.01)), 1e-10)
+  expect_lte(
+    u_error(law_continuous(pdf = dnorm, mean = 1000, sd = 0.01), function(x) pnorm(x, 1000, 0.01)),
+    1e-10
+  )
   needle <- function(x) dnorm(x, 98765.4321, 1e-5)
   expect_refusal(law_continuous(pdf = needle), "`breaks`")
-  expect_equal(mean(law_continuous(pdf = needle, breaks = 98765.4321)), 98765.4321, tolerance = 1e-13)
+  expect_equal(
+    mean(law_continuous(pdf = needle, breaks = 98765.4321)), 98765.4321, tolerance = 1e-13
+  )
   both <- law_continuous(pdf = function(x) dnorm(x) + needle(x), breaks = 98765.4321)
   expect_equal(plaw(100, both), 0.5)
 })
@@ -109,7 +118,9 @@ test_that("what is not a density is refused, with the cause and the place", {
 test_that("summaries give the mass, the support and the moments that exist", {
   facts <- function(...) summary(law_continuous(...))[c("mass", "support", "mean", "variance")]
   want <- function(...) setNames(list(...), c("mass", "support", "mean", "variance"))
-  expect_equal(facts(pdf = function(x) 5 * dgamma(x, 2.5)), want(5, c(0, Inf), 2.5, 2.5), tolerance = 1e-9)
+  expect_equal(
+    facts(pdf = function(x) 5 * dgamma(x, 2.5)), want(5, c(0, Inf), 2.5, 2.5), tolerance = 1e-9
+  )
   expect_equal(facts(pdf = function(x) x^-2.5, lower = 1), want(2 / 3, c(1, Inf), 3, Inf))
   expect_equal(facts(pdf = dcauchy), want(1, c(-Inf, Inf), NaN, NaN))
   expect_equal(facts(pdf = dcauchy, lower = 0), want(0.5, c(0, Inf), Inf, Inf))
@@ -121,7 +132,9 @@ test_that("summaries give the mass, the support and the moments that exist", {
 })
 
 test_that("a denominator that overflows is not taken for the end of a density", {
-  expect_refusal(law_continuous(pdf = function(x) x^99 / (1 + x)^102, lower = 0), "x = 1051.*`log_pdf`")
+  expect_refusal(
+    law_continuous(pdf = function(x) x^99 / (1 + x)^102, lower = 0), "x = 1051.*`log_pdf`"
+  )
   expect_refusal(law_continuous(pdf = function(x) x^29 / (1 + x)^31, lower = 0), "`log_pdf`")
   expect_equal(mean(law_continuous(pdf = function(x) exp(x) * (x < 1))), 0)
 })

@@ -4,7 +4,9 @@ test_that("weights invert as findInterval() does, for few and for many", {
   for (count in c(1, 2, 5, 8, 9, 100, 1e4)) {
     for (weights in list(runif(count), runif(count)^40)) {
       want <- findInterval(u, cumsum(weights) / sum(weights), left.open = TRUE) + 1L
-      for (path in simd_paths()) expect_identical(on_path(path, rdiscrete_inv(prob = weights, u = u)), want)
+      for (path in simd_paths()) {
+        expect_identical(on_path(path, rdiscrete_inv(prob = weights, u = u)), want)
+      }
       expect_identical(rdiscrete_inv(99, weights, seq_len(count)^2, seed = 1), want[1:99]^2)
     }
   }
@@ -24,7 +26,9 @@ test_that("a cumulative sum as typed belongs to the lower value", {
 })
 
 test_that("zero, tiny and huge weights are handled", {
-  expect_identical(rdiscrete_inv(prob = c(0, rep(0.1, 10), 0), u = c(0, 1 - 2^-53, 1)), c(2L, 11L, 11L))
+  expect_identical(
+    rdiscrete_inv(prob = c(0, rep(0.1, 10), 0), u = c(0, 1 - 2^-53, 1)), c(2L, 11L, 11L)
+  )
   expect_identical(rdiscrete_inv(prob = c(1, 0, 1), u = c(0.5, 0.5 + 2^-53)), c(1L, 3L))
   expect_identical(rdiscrete_inv(prob = c(1e-30, 1, 1e-30), u = c(0, 1e-31, 0.5, 1)), c(1L, 1:3))
   for (weight in c(1e308, 1e-320)) {
@@ -34,7 +38,9 @@ test_that("zero, tiny and huge weights are handled", {
 })
 
 test_that("bad weights are refused", {
-  for (prob in list(c(1, -1), c(1, NA), c(1, Inf), c(0, 0), numeric(), c("1", "2"), table(1:2, 1:2))) {
+  for (prob in list(
+    c(1, -1), c(1, NA), c(1, Inf), c(0, 0), numeric(), c("1", "2"), table(1:2, 1:2)
+  )) {
     expect_refusal(rdiscrete_inv(1, prob), "`prob`")
   }
   expect_refusal(rdiscrete_inv(1, 1:2, 1:3), "`values` has length 3")
@@ -49,12 +55,18 @@ test_that("values keep their type; numbers are sorted and merged, and others kee
     c("z", "a", "m"), factor(c("z", "a", "m")), as.Date("2020-03-01") - 0:2, c(TRUE, NA, FALSE),
     as.POSIXct("2020-01-01", "UTC") + 1:3, list(1, "a", NULL), ordered(3:1), c(1i, 2, 3)
   )
-  for (values in kept) expect_identical(rdiscrete_inv(prob = c(1, 1, 1), values = values, u = u), values)
-  expect_identical(rdiscrete_inv(prob = c(1, 1, 1, 1), values = c(5, 2, 5, 2), u = c(0.5, 0.6)), c(2, 5))
+  for (values in kept) {
+    expect_identical(rdiscrete_inv(prob = c(1, 1, 1), values = values, u = u), values)
+  }
+  expect_identical(
+    rdiscrete_inv(prob = c(1, 1, 1, 1), values = c(5, 2, 5, 2), u = c(0.5, 0.6)), c(2, 5)
+  )
   expect_identical(rdiscrete_inv(prob = c(b = 1, a = 1), u = 0.3), "b")
   expect_identical(rdiscrete_inv(prob = table(c(10, 2, 2.5)), u = u), c(2, 2.5, 10))
   expect_identical(rdiscrete_inv(prob = table(c("x", "007")), u = 0.3), "007")
-  expect_identical(rdiscrete_inv(7e4, 1:3, letters[1:3], seed = 1), letters[rdiscrete_inv(7e4, 1:3, seed = 1)])
+  expect_identical(
+    rdiscrete_inv(7e4, 1:3, letters[1:3], seed = 1), letters[rdiscrete_inv(7e4, 1:3, seed = 1)]
+  )
   dist <- law_discrete(c(1, 2, 1), c("b", "a", "b"))
   expect_identical(dlaw(c("b", "c", NA), dist), c(0.5, 0, NA))
   expect_identical(plaw("a", dist), 0.75)
@@ -65,7 +77,9 @@ test_that("a pmf is followed to wherever its mass is", {
   expect_identical(rdiscrete_inv(2000, dpois, lambda = 3, seed = 1), as.integer(qpois(u, 3)))
   expect_equal(qlaw(u, law_discrete(pmf = function(k) 3^k / factorial(k))), qpois(u, 3))
   expect_equal(qlaw(u, law_discrete(pmf = function(k) 3^k / prod(seq_len(k)))), qpois(u, 3))
-  expect_equal(qlaw(u, law_discrete(pmf = function(k) dpois(-k, 1e6), lower = -Inf)), -qpois(1 - u, 1e6))
+  expect_equal(
+    qlaw(u, law_discrete(pmf = function(k) dpois(-k, 1e6), lower = -Inf)), -qpois(1 - u, 1e6)
+  )
   expect_equal(mean(law_discrete(pmf = function(k) dpois(k, 3) + dpois(k, 1e7))), 5000001.5)
   expect_equal(mean(law_discrete(pmf = function(k) k, values = c(1, 3))), 2.5)
   expect_identical(summary(law_discrete(pmf = function(k) dbinom(k, 10, 0.3)))$support, c(0, 10))
@@ -105,7 +119,9 @@ test_that("empirical laws are quantile()'s types 1 and 7", {
   expect_equal(plaw(c(0, 1.5, 2, 9), law_empirical(c(1, 2, 2, 5), TRUE)), c(0, 1 / 6, 2 / 3, 1))
   expect_identical(rinvt(2, law_empirical(7, interpolate = TRUE)), c(7, 7))
   expect_identical(qlaw(0.5, law_empirical(iris$Species)), iris$Species[51])
-  expect_identical(qlaw(0.5, law_empirical(as.Date("2020-01-01") + c(0, 2), TRUE)), as.Date("2020-01-02"))
+  expect_identical(
+    qlaw(0.5, law_empirical(as.Date("2020-01-01") + c(0, 2), TRUE)), as.Date("2020-01-02")
+  )
   expect_identical(mean(law_empirical(c(TRUE, FALSE, NA), na.rm = TRUE)), 0.5)
   expect_refusal(law_empirical(c(1, NA)), "na.rm")
   expect_refusal(law_empirical(numeric()), "no values")
@@ -116,11 +132,16 @@ test_that("a pmf with zeros between its values is found whole", {
   evens <- summary(law_discrete(pmf = function(k) (k %% 2 == 0) * dpois(k %/% 2, 1e5)))
   expect_equal(c(evens$mean, evens$variance), c(2e5, 4e5))
   expect_equal(mean(law_discrete(pmf = function(k) k %% 100 == 0, upper = 1e5)), 5e4)
-  expect_equal(mean(law_discrete(pmf = function(k) (k %% 10 == 0) * dgeom(k, 1e-4))), 10 / expm1(-10 * log1p(-1e-4)))
+  expect_equal(
+    mean(law_discrete(pmf = function(k) (k %% 10 == 0) * dgeom(k, 1e-4))),
+    10 / expm1(-10 * log1p(-1e-4))
+  )
   expect_equal(mean(law_discrete(pmf = function(k) 9 * (k == 0) + (k == 5000))), 500)
 })
 
 test_that("a denominator that overflows is not taken for the end of a pmf", {
-  expect_refusal(law_discrete(pmf = function(k) exp(k * log(150) - 150) / factorial(k)), "overflows")
+  expect_refusal(
+    law_discrete(pmf = function(k) exp(k * log(150) - 150) / factorial(k)), "overflows"
+  )
   expect_equal(mean(law_discrete(pmf = function(k) choose(10, k) * 0.3^k * 0.7^(10 - k))), 3)
 })

@@ -1,7 +1,9 @@
 # The values that the vignettes' classroom examples state.
 
 same_draws <- function(ours, theirs, tolerance = 1e-12) {
-  expect_close(as.double(after_seed(2020, ours)), as.double(after_seed(2020, theirs)), tolerance, 1e-3)
+  expect_close(
+    as.double(after_seed(2020, ours)), as.double(after_seed(2020, theirs)), tolerance, 1e-3
+  )
 }
 
 agrees <- function(ours, theirs) {
@@ -22,7 +24,9 @@ test_that("examples 2 and 3: powers", {
   )
   expect_identical(round(after_seed(2020, rinvt(10, quantile = function(u) u^(1 / 3))), 7), stated)
   same_draws(rinvt(5, quantile = function(u) (16 * u)^(1 / 4)), (16 * runif(5))^(1 / 4))
-  same_draws(rinvt(5, pdf = function(x) x^3 / 4, lower = 0, upper = 2), (16 * runif(5))^(1 / 4), 1e-9)
+  same_draws(
+    rinvt(5, pdf = function(x) x^3 / 4, lower = 0, upper = 2), (16 * runif(5))^(1 / 4), 1e-9
+  )
   same_draws(rinvt(5, pdf = function(x) 4 * x^3, lower = 0, upper = 1), runif(5)^(1 / 4), 1e-9)
 })
 
@@ -61,7 +65,9 @@ test_that("examples 12 to 16: a few values", {
   four <- law_discrete(c(0.2, 0.5, 0.2, 0.1))
   expect_equal(plaw(1:4, four), c(0.2, 0.7, 0.9, 1))
   expect_equal(qlaw(c(0.1, 0.5, 0.85), four), 1:3)
-  expect_identical(rdiscrete_inv(3, c(0.6, 0.3, 0.1), c(-1, 2.5, 4), u = c(0.6, 0.63, 0.9)), c(-1, 2.5, 2.5))
+  expect_identical(
+    rdiscrete_inv(3, c(0.6, 0.3, 0.1), c(-1, 2.5, 4), u = c(0.6, 0.63, 0.9)), c(-1, 2.5, 2.5)
+  )
   prob <- c(0.4, 0.1, 0.2, 0.05, 0.25)
   falling <- order(prob, decreasing = TRUE)
   same_draws(falling[rdiscrete_inv(1000, prob[falling])], sample(5, 1000, TRUE, prob))
@@ -73,7 +79,9 @@ test_that("examples 17 to 20: counts", {
   same_draws(rinvt(1000, "geom", 0.2), floor(log(1 - runif(1000)) / log(0.8)))
   same_draws(rinvt(1000, "geom", 0.2), rdiscrete_inv(1000, ratio = function(i) 0.8))
   expect_equal(plaw(0:5, law("geom", 0.2), lower.tail = FALSE), 0.8^(1:6))
-  same_draws(rdiscrete_inv(1000, ratio = function(i) (10 - i) / (i + 1) * 0.3 / 0.7), rbinom(1000, 10, 0.3))
+  same_draws(
+    rdiscrete_inv(1000, ratio = function(i) (10 - i) / (i + 1) * 0.3 / 0.7), rbinom(1000, 10, 0.3)
+  )
   logarithmic <- law_discrete(ratio = function(i) 0.5 * i / (i + 1), lower = 1)
   expect_equal(dlaw(1, logarithmic), -0.5 / log(0.5))
   same_draws(rinvt(1000, logarithmic), rinvt(1000, "logarithmic", 0.5))
@@ -102,30 +110,45 @@ test_that("examples 26 to 28: sums and ratios", {
   exponentials <- function(count, rate = 1) law_sum(law("exp", rate), times = count)
   same_draws(rlaw(100, exponentials(10, 2)), colSums(matrix(-log(1 - runif(1000)) / 2, 10)))
   agrees(rlaw(2000, exponentials(10, 2)), rgamma(2000, 10, scale = 1 / 2))
-  agrees(rlaw(2000, law_transform(function(a, b) a / (a + b), exponentials(2), exponentials(3))), rbeta(2000, 2, 3))
+  agrees(
+    rlaw(2000, law_transform(function(a, b) a / (a + b), exponentials(2), exponentials(3))),
+    rbeta(2000, 2, 3)
+  )
   agrees(rlaw(2000, law_transform(function(z) z^2, law("norm"))), rchisq(2000, 1))
-  agrees(rlaw(2000, law_transform(function(a, b) a / 4 / (b / 9), law("chisq", 4), law("chisq", 9))), rf(2000, 4, 9))
-  agrees(rlaw(2000, law_transform(function(z, v) z / sqrt(v / 5), law("norm"), law("chisq", 5))), rt(2000, 5))
+  agrees(
+    rlaw(2000, law_transform(function(a, b) a / 4 / (b / 9), law("chisq", 4), law("chisq", 9))),
+    rf(2000, 4, 9)
+  )
+  agrees(
+    rlaw(2000, law_transform(function(z, v) z / sqrt(v / 5), law("norm"), law("chisq", 5))),
+    rt(2000, 5)
+  )
 })
 
 test_that("examples 29 to 31: mixtures, sums and vectors", {
   parts <- list(law("norm"), law("norm", 3))
   mixture <- summary(law_mixture(parts, c(0.4, 0.6)))
   total <- summary(law_sum(parts, c(0.4, 0.6)))
-  expect_equal(c(mixture$mean, total$mean, mixture$variance, total$variance), c(1.8, 1.8, 3.16, 0.52))
+  expect_equal(
+    c(mixture$mean, total$mean, mixture$variance, total$variance), c(1.8, 1.8, 3.16, 0.52)
+  )
   expect_equal(c(mixture$within, mixture$between), c(1, 2.16))
   three <- summary(law_mixture(c(parts, list(law("norm", 5))), c(0.4, 0.3, 0.3)))
   expect_equal(c(three$mean, three$variance), c(2.4, 5.44))
   sigma <- matrix(c(1, 0.8, 0.8, 1), 2)
   root <- with(eigen(sigma), vectors %*% diag(sqrt(values)) %*% t(vectors))
-  same_draws(rlaw(100, law_mvnorm(c(0, 0), sigma)), matrix(qnorm(runif(200)), ncol = 2, byrow = TRUE) %*% root)
+  same_draws(
+    rlaw(100, law_mvnorm(c(0, 0), sigma)),
+    matrix(qnorm(runif(200)), ncol = 2, byrow = TRUE) %*% root
+  )
 })
 
 test_that("example 32: each family agrees with base R's generator", {
   cases <- list(
     list("beta", 2, 3), list("binom", 10, 0.3), list("cauchy"), list("chisq", 4), list("exp", 2),
     list("f", 4, 9), list("gamma", 2.5), list("geom", 0.2), list("hyper", 10, 7, 8), list("lnorm"),
-    list("nbinom", 3, 0.4), list("norm"), list("pois", 3), list("t", 5), list("unif"), list("weibull", 2)
+    list("nbinom", 3, 0.4), list("norm"), list("pois", 3), list("t", 5), list("unif"),
+    list("weibull", 2)
   )
   for (case in cases) {
     theirs <- after_seed(1, do.call(paste0("r", case[[1]]), c(5000, case[-1])))

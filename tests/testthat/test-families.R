@@ -6,8 +6,9 @@ with_r <- function(letter, case, x, ...) {
 
 test_that("closed forms are within 1e-12 of R's q functions on every path", {
   cases <- list(
-    list("unif", -2, 7), list("exp", 3), list("weibull", 0.5, 2), list("weibull", 30), list("cauchy"),
-    list("cauchy", 1, 2), list("logis", -1, 3), list("norm"), list("norm", 5, 0.1), list("lnorm", 1, 4)
+    list("unif", -2, 7), list("exp", 3), list("weibull", 0.5, 2), list("weibull", 30),
+    list("cauchy"), list("cauchy", 1, 2), list("logis", -1, 3), list("norm"), list("norm", 5, 0.1),
+    list("lnorm", 1, 4)
   )
   for (case in cases) {
     want <- with_r("q", case, extreme_u)
@@ -49,7 +50,9 @@ test_that("other families keep their u-error in both tails, with a table and wit
 test_that("families whose q function R gets roughly are inverted from their cdf", {
   u <- c(1e-4, 0.1, 0.5, 0.99)
   expect_lte(max(abs(ptukey(rinvt(dist = "tukey", nmeans = 3, df = 10, u = u), 3, 10) - u)), 1e-10)
-  for (case in list(list("t", 5, ncp = 1), list("beta", 2, 3, ncp = 4), list("chisq", 3, ncp = 200))) {
+  for (case in list(
+    list("t", 5, ncp = 1), list("beta", 2, 3, ncp = 4), list("chisq", 3, ncp = 200)
+  )) {
     expect_lte(u_error(do.call(law, case), function(x) with_r("p", case, x)), 1e-10)
   }
   # R's non-central F cdf stops about 1e-9 short of 1.
@@ -114,7 +117,9 @@ test_that("parameters recycle over draws, across blocks and threads", {
 })
 
 test_that("full names and other packages' families work", {
-  for (name in c("normal", "Normal", "Gaussian", "stats::norm")) expect_equal(law(name), law("norm"))
+  for (name in c("normal", "Normal", "Gaussian", "stats::norm")) {
+    expect_equal(law(name), law("norm"))
+  }
   expect_equal(law("Exponential", 2), law("exp", rate = 2))
   expect_equal(law("negative binomial", 2, 0.5), law("nbinom", 2, 0.5))
   dsquare <- function(x, top = 1) 2 * x / top^2
@@ -126,7 +131,9 @@ test_that("full names and other packages' families work", {
   expect_refusal(law("square"), "disagree")
   skip_if_not_installed("actuar")
   expect_lte(u_error(law("actuar::burr", 2, 3), function(x) actuar::pburr(x, 2, 3)), 1e-10)
-  expect_identical(rinvt(2000, "actuar::ztpois", 2, seed = 1), as.integer(actuar::qztpois(uniforms(2000), 2)))
+  expect_identical(
+    rinvt(2000, "actuar::ztpois", 2, seed = 1), as.integer(actuar::qztpois(uniforms(2000), 2))
+  )
   expect_equal(mean(law("actuar::burr", 2, 3)), actuar::mburr(1, 2, 3))
   expect_equal(mean(law("actuar::poisinvgauss", 1, 2)), 1)
   expect_refusal(law("actuar::burr", -1, 3), "no quantiles")
@@ -134,19 +141,24 @@ test_that("full names and other packages' families work", {
 
 test_that("each family's moments agree with its density", {
   cases <- list(
-    list("beta", 2, 3), list("chisq", 3, 2), list("exp", 2), list("f", 4, 12, 1), list("gamma", 2, 3),
-    list("lnorm", 0, 0.5), list("logis", 1, 2), list("norm", 1, 2), list("pareto1", 6, 2),
-    list("t", 7, 1), list("triangular", 0, 4, 1), list("unif", 1, 3), list("weibull", 2, 3),
-    list("beta", 2, 3, 1), list("bernoulli", 0.3), list("binom", 9, 0.3), list("discrete_uniform", -2, 5),
-    list("geom", 0.3), list("hyper", 5, 6, 4), list("logarithmic", 0.7), list("nbinom", 3, 0.4),
-    list("pois", 3), list("signrank", 7), list("wilcox", 3, 4)
+    list("beta", 2, 3), list("chisq", 3, 2), list("exp", 2), list("f", 4, 12, 1),
+    list("gamma", 2, 3), list("lnorm", 0, 0.5), list("logis", 1, 2), list("norm", 1, 2),
+    list("pareto1", 6, 2), list("t", 7, 1), list("triangular", 0, 4, 1), list("unif", 1, 3),
+    list("weibull", 2, 3), list("beta", 2, 3, 1), list("bernoulli", 0.3), list("binom", 9, 0.3),
+    list("discrete_uniform", -2, 5), list("geom", 0.3), list("hyper", 5, 6, 4),
+    list("logarithmic", 0.7), list("nbinom", 3, 0.4), list("pois", 3), list("signrank", 7),
+    list("wilcox", 3, 4)
   )
   for (case in cases) {
     dist <- do.call(law, case)
     facts <- summary(dist)
     expectation <- function(g) {
       term <- function(x) g(x) * dlaw(x, dist)
-      if (facts$type == "discrete") sum(term(-5:300)) else integrate(term, facts$support[1], facts$support[2], rel.tol = 1e-8)$value
+      if (facts$type == "discrete") {
+        sum(term(-5:300))
+      } else {
+        integrate(term, facts$support[1], facts$support[2], rel.tol = 1e-8)$value
+      }
     }
     expect_equal(facts$mean, expectation(identity), tolerance = 1e-6)
     expect_equal(facts$variance, expectation(function(x) (x - facts$mean)^2), tolerance = 1e-6)

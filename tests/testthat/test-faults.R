@@ -1,19 +1,28 @@
 # Each calls `hook()` from inside the engine, by a different route.
 callers <- list(
-  quantile = function(hook) rinvt(1e5, quantile = function(u) if (length(u) > 500) hook(u) else u, seed = 1),
+  quantile = function(hook) {
+    rinvt(1e5, quantile = function(u) if (length(u) > 500) hook(u) else u, seed = 1)
+  },
   pdf = function(hook) rinvt(5, pdf = function(x) hook(dnorm(x)), seed = 1),
   cdf = function(hook) rinvt(5, cdf = function(x) hook(pnorm(x)), seed = 1),
   pmf = function(hook) rdiscrete_inv(5, function(k) hook(dpois(k, 3)), seed = 1),
-  rar = function(hook) rar(1e5, function(x) if (length(x) > 3e4) hook(x) else x, law("unif"), 2, seed = 1),
+  rar = function(hook) {
+    rar(1e5, function(x) if (length(x) > 3e4) hook(x) else x, law("unif"), 2, seed = 1)
+  },
   transform = function(hook) rlaw(5, law_transform(function(x) hook(x), law("unif")), seed = 1)
 )
 
 test_that("a condition in a callback reaches the user as it was raised, and R goes on", {
   for (caller in callers) {
     want <- caller(identity)
-    expect_error(caller(function(x) stop(errorCondition("my words", class = "mine"))), "^my words$", class = "mine")
+    expect_error(
+      caller(function(x) stop(errorCondition("my words", class = "mine"))), "^my words$",
+      class = "mine"
+    )
     interrupt <- structure(list(), class = c("interrupt", "condition"))
-    expect_identical(tryCatch(caller(function(x) signalCondition(interrupt)), interrupt = identity), interrupt)
+    expect_identical(
+      tryCatch(caller(function(x) signalCondition(interrupt)), interrupt = identity), interrupt
+    )
     expect_identical(withRestarts(caller(function(x) invokeRestart("out", 7)), out = identity), 7)
     warns <- function(x) {
       warning("my warning")
@@ -42,7 +51,9 @@ test_that("a callback that draws repeats nothing, and set.seed() still reproduce
     own$u <- c(own$u, runif(1))
     x
   }
-  for (draw in list(function() rinvt(7e4, quantile = noisy), function() rar(2e4, noisy, law("unif"), 2))) {
+  for (draw in list(function() rinvt(7e4, quantile = noisy), function() {
+    rar(2e4, noisy, law("unif"), 2)
+  })) {
     own$u <- NULL
     set.seed(3)
     x <- draw()
@@ -61,7 +72,9 @@ test_that("a callback that calls set.seed() cannot make the draws repeat", {
   }
   for (n in c(3, 1e5)) {
     expect_identical(after_seed(2, rinvt(n, quantile = resets)), after_seed(2, runif(n)))
-    expect_identical(after_seed(2, rar(n, resets, law("unif"), 1)), after_seed(2, rar(n, identity, law("unif"), 1)))
+    expect_identical(
+      after_seed(2, rar(n, resets, law("unif"), 1)), after_seed(2, rar(n, identity, law("unif"), 1))
+    )
   }
   calls <- 0
   resets_later <- function(u) {
@@ -81,9 +94,15 @@ test_that("failed calls leak nothing", {
   skip_if_not(file.exists("/proc/self/status"))
   fail <- function(times) {
     for (i in seq_len(times)) {
-      try(rinvt(2e6, quantile = function(u) if (length(u) > 500) stop("no") else u, seed = 1), silent = TRUE)
+      try(
+        rinvt(2e6, quantile = function(u) if (length(u) > 500) stop("no") else u, seed = 1),
+        silent = TRUE
+      )
       try(callers$rar(function(x) stop("no")), silent = TRUE)
-      try(law_continuous(pdf = function(x) if (length(x) %in% 20:999) stop("no") else dnorm(x)), silent = TRUE)
+      try(
+        law_continuous(pdf = function(x) if (length(x) %in% 20:999) stop("no") else dnorm(x)),
+        silent = TRUE
+      )
       if (i %% 10 == 0) gc()
     }
     c(resident_megabytes(), gc()[2, 2])
@@ -101,11 +120,17 @@ test_that("the boundary survives a collection at every allocation", {
     list(
       lapply(laws, function(dist) after_seed(1, rlaw(2, unserialize(serialize(dist, NULL))))),
       tryCatch(rinvt(dist = laws$table, u = 2), variates_error = conditionMessage),
-      .Call(variates:::C_reject, list(
-        n = 2, proposal = laws$table, max_trials = 99, details = TRUE, ratio = function(y, ...) 0 * y + 0.5,
-        source = list(seed = c(1, 0))
-      )),
-      .Call(variates:::C_prepare_density, list(density = dunif, bounds = c(0, 1), breaks = numeric(), tol = 0.01))
+      .Call(
+        variates:::C_reject,
+        list(
+          n = 2, proposal = laws$table, max_trials = 99, details = TRUE,
+          ratio = function(y, ...) 0 * y + 0.5, source = list(seed = c(1, 0))
+        )
+      ),
+      .Call(
+        variates:::C_prepare_density,
+        list(density = dunif, bounds = c(0, 1), breaks = numeric(), tol = 0.01)
+      )
     )
   }
   want <- work()
@@ -129,13 +154,17 @@ test_that("Ctrl-C stops each kind of long call", {
     }
     calls <- expression(
       rlaw(1e6, big, seed = 1), rlaw(1e6, big), rinvt(1e8, "gamma", shape = 1:1e4),
-      rar(1e5, function(x) x, law("unif"), 1e5, max_trials = Inf), law_continuous(pdf = slow(dnorm)),
-      rinvt(1, law_mixture(rep(list(law("t", 3)), 2e4)))
+      rar(1e5, function(x) x, law("unif"), 1e5, max_trials = Inf),
+      law_continuous(pdf = slow(dnorm)), rinvt(1, law_mixture(rep(list(law("t", 3)), 2e4)))
     )
-    vapply(calls, function(call) {
-      system(paste("(sleep 0.3; kill -INT", Sys.getpid(), ")"), wait = FALSE)
-      is.null(tryCatch(eval(call), interrupt = function(e) NULL)) && length(rinvt(2, "exp")) == 2
-    }, TRUE)
+    vapply(
+      calls,
+      function(call) {
+        system(paste("(sleep 0.3; kill -INT", Sys.getpid(), ")"), wait = FALSE)
+        is.null(tryCatch(eval(call), interrupt = function(e) NULL)) && length(rinvt(2, "exp")) == 2
+      },
+      TRUE
+    )
   }))
   expect_identical(outcomes, rep(TRUE, 6))
 })

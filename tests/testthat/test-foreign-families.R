@@ -39,6 +39,8 @@ test_that("zero-modified families draw their zeros, whatever their q functions s
   for (case in cases) {
     cdf <- do.call(getExportedValue("actuar", paste0("p", case[[1]])), c(list(0:200), case[-1]))
     dist <- do.call(law, c(paste0("actuar::", case[[1]]), case[-1]))
-    expect_identical(rinvt(500, dist, seed = 1), findInterval(uniforms(500), cummax(cdf), left.open = TRUE))
+    expect_identical(
+      rinvt(500, dist, seed = 1), findInterval(uniforms(500), cummax(cdf), left.open = TRUE)
+    )
   }
 })

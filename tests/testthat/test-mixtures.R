@@ -1,7 +1,9 @@
 test_that("rmix() gives the textbook loop's draws", {
   weights <- c(0.4, 0, 0.3, 0.3)
   cases <- list(
-    list(lapply(c(0, 9, 3, 5), function(m) law("norm", m)), function(l, u) qnorm(u, c(0, 9, 3, 5)[l])),
+    list(lapply(c(0, 9, 3, 5), function(m) law("norm", m)), function(l, u) {
+      qnorm(u, c(0, 9, 3, 5)[l])
+    }),
     list(
       list(law("exp"), law("norm"), law("pois", 3), law_continuous(quantile = sqrt)),
       function(l, u) cbind(qexp(u), qnorm(u), qpois(u, 3), sqrt(u))[cbind(seq_along(u), l)]
@@ -22,7 +24,9 @@ test_that("rmix() gives the textbook loop's draws", {
 test_that("an edge between components belongs to the upper one", {
   points <- lapply(1:4, function(value) law_discrete(1, value))
   u <- cbind(c(0, 0.1, 0.3, 0.2999, 1), 0.5)
-  expect_identical(rmix(components = points, weights = c(0.1, 0.2, 0.7, 0), u = u), c(1L, 2L, 3L, 2L, 3L))
+  expect_identical(
+    rmix(components = points, weights = c(0.1, 0.2, 0.7, 0), u = u), c(1L, 2L, 3L, 2L, 3L)
+  )
 })
 
 test_that("every draw takes one more uniform than the hungriest component", {
@@ -35,7 +39,9 @@ test_that("many components of several families are drawn rightly", {
   parts <- lapply(1:3000, function(i) law(if (i %% 2 == 0) "norm" else "logis", i))
   u <- matrix(uniforms(4000), 2)
   l <- floor(u[1, ] * 3000) + 1
-  expect_close(rmix(2000, parts, seed = 1), l + ifelse(l %% 2 == 0, qnorm(u[2, ]), qlogis(u[2, ])), floor = 1)
+  expect_close(
+    rmix(2000, parts, seed = 1), l + ifelse(l %% 2 == 0, qnorm(u[2, ]), qlogis(u[2, ])), floor = 1
+  )
 })
 
 test_that("a mixture's inverse is true, however its components lie", {
@@ -46,7 +52,9 @@ test_that("a mixture's inverse is true, however its components lie", {
       sds <- 10^runif(count, -3, 1)
       weights <- proportions(runif(count)^4)
       dist <- law_mixture(Map(function(m, s) law("norm", m, s), means, sds), weights)
-      cdf <- function(x) drop(vapply(seq_len(count), function(k) pnorm(x, means[k], sds[k]), x) %*% weights)
+      cdf <- function(x) {
+        drop(vapply(seq_len(count), function(k) pnorm(x, means[k], sds[k]), x) %*% weights)
+      }
       expect_lte(u_error(dist, cdf), 1e-10)
       expect_false(is.unsorted(qlaw(u_grid, dist)))
     }
@@ -66,7 +74,9 @@ test_that("atoms are exact, alone or among continuous parts", {
   expect_identical(qlaw(plaw(0:5, both) - 0.01, both), as.double(0:5))
   counts <- law_mixture(list(law("pois", 3), law("pois", 100)))
   cdf <- (ppois(0:300, 3) + ppois(0:300, 100)) / 2
-  expect_identical(rinvt(2000, counts, seed = 1), findInterval(uniforms(2000), cdf, left.open = TRUE))
+  expect_identical(
+    rinvt(2000, counts, seed = 1), findInterval(uniforms(2000), cdf, left.open = TRUE)
+  )
 })
 
 test_that("mixtures nest, and split their variance", {
@@ -74,7 +84,10 @@ test_that("mixtures nest, and split their variance", {
   nested <- law_mixture(list(law("norm"), inner), c(0.4, 0.6))
   cdf <- function(x) 0.4 * pnorm(x) + 0.3 * pnorm(x, 3) + 0.3 * pnorm(x, 5)
   expect_lte(u_error(nested, cdf), 1e-10)
-  expect_equal(summary(nested)[c("variance", "within", "between")], list(variance = 5.44, within = 1.6, between = 3.84))
+  expect_equal(
+    summary(nested)[c("variance", "within", "between")],
+    list(variance = 5.44, within = 1.6, between = 3.84)
+  )
   expect_gt(check_sample(rlaw(1e4, nested, seed = 1), nested)$p.value, 0.001)
 })
 

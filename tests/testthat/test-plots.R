@@ -2,14 +2,18 @@ layer_named <- function(picture, pattern) {
   Find(function(layer) isTRUE(grepl(pattern, layer$label)), picture$layers)$data
 }
 
-picture_of <- function(dist, sample = NULL, which = "density") variates:::law_picture(dist, sample, which, NULL)
+picture_of <- function(dist, sample = NULL, which = "density") {
+  variates:::law_picture(dist, sample, which, NULL)
+}
 
 test_that("every picture of every law is drawn, in both systems, without touching R's generator", {
   withr::local_pdf(NULL)
   withr::local_seed(1)
   before <- .Random.seed
   laws <- laws_of_each_kind()
-  more <- list(law("cauchy"), law("pois", 1e9), law("norm", 1, 0), law_discrete(1, 3), law("geom", 1e-20))
+  more <- list(
+    law("cauchy"), law("pois", 1e9), law("norm", 1, 0), law_discrete(1, 3), law("geom", 1e-20)
+  )
   for (dist in c(laws[!grepl("recycled", names(laws))], more)) {
     sample <- rlaw(300, dist, seed = 1)
     for (which in if (is.matrix(sample)) "density" else c("density", "cdf", "quantile", "qq")) {
@@ -40,7 +44,10 @@ test_that("the curve is the density, and the bars are on its scale", {
 
 test_that("plot_inversion() traces each u to its x", {
   withr::local_pdf(NULL)
-  expect_equal(plot_inversion(law("exp"), c(0.2, 0.9999)), data.frame(u = c(0.2, 0.9999), x = qexp(c(0.2, 0.9999))))
+  expect_equal(
+    plot_inversion(law("exp"), c(0.2, 0.9999)),
+    data.frame(u = c(0.2, 0.9999), x = qexp(c(0.2, 0.9999)))
+  )
   expect_identical(plot_inversion(law_discrete(c(a = 1, b = 1)), 0.7)$x, "b")
   arrows <- layer_named(variates:::inversion_picture(law("pois", 3), c(0.1, 0.9), NULL), "^from u")
   expect_equal(arrows[c("y", "x2")], data.frame(y = c(0.1, 0.9), x2 = qpois(c(0.1, 0.9), 3)))

@@ -38,7 +38,9 @@ hard_u <- sort(c(
 
 expect_sound <- function(dist, label) {
   x <- rinvt(dist = dist, u = hard_u)
-  faults <- c(nan = anyNA(x), falls = is.unsorted(x), outside = any(x < dist$support[1] | x > dist$support[2]))
+  faults <- c(
+    nan = anyNA(x), falls = is.unsorted(x), outside = any(x < dist$support[1] | x > dist$support[2])
+  )
   expect_identical(names(which(faults)), character(), label = label)
 }
 
@@ -51,15 +53,23 @@ for (family in names(random_parameters)) {
       expect_sound(dist, format(dist))
       bounds <- qlaw(sort(c(runif(1), chance())), dist)
       # R's own cdfs fail at denormal numbers.
-      if (all(is.finite(bounds) & (bounds == 0 | abs(bounds) > 1e-300)) && diff(bounds) > 1e-6 * max(abs(bounds))) {
-        expect_sound(law_truncate(dist, bounds[1], bounds[2]), paste(format(dist), "on", toString(bounds)))
+      if (
+        all(is.finite(bounds) & (bounds == 0 | abs(bounds) > 1e-300)) &&
+          diff(bounds) > 1e-6 * max(abs(bounds))
+      ) {
+        expect_sound(
+          law_truncate(dist, bounds[1], bounds[2]), paste(format(dist), "on", toString(bounds))
+        )
       }
     }
   })
 }
 
 test_that("tables are monotone between neighbouring doubles, at every seam", {
-  laws <- c(laws_of_each_kind()[c("table", "truncated", "density", "cdf", "mixture")], list(law("gamma", 1e6)))
+  laws <- c(
+    laws_of_each_kind()[c("table", "truncated", "density", "cdf", "mixture")],
+    list(law("gamma", 1e6))
+  )
   for (dist in laws) {
     edges <- variates:::unpack(dist$table$edges)
     u <- sort(pmin(c(outer(edges, 1 + -4:4 * 2^-53)), 1))

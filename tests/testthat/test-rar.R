@@ -19,11 +19,18 @@ test_that("a seed, a pool and logarithms give the loop's draws too", {
   cauchy <- law("cauchy")
   expect_close(rar(1000, dnorm, cauchy, 1.6, seed = 1), want, floor = 1)
   expect_close(rar(1000, dnorm, cauchy, 1.6, u = u), want, floor = 1)
-  expect_close(rar(1000, law("norm"), cauchy, 1.6, u = matrix(u, ncol = 2, byrow = TRUE)), want, floor = 1)
+  expect_close(
+    rar(1000, law("norm"), cauchy, 1.6, u = matrix(u, ncol = 2, byrow = TRUE)), want, floor = 1
+  )
   log_f <- function(x, shift) dnorm(x, log = TRUE) + shift
-  expect_close(rar(1000, log_f, cauchy, 2000 + log(1.6), shift = 2000, log = TRUE, seed = 1), want, floor = 1)
+  expect_close(
+    rar(1000, log_f, cauchy, 2000 + log(1.6), shift = 2000, log = TRUE, seed = 1), want, floor = 1
+  )
   expect_refusal(rar(1000, dnorm, cauchy, 1.6, u = u[1:100]), "`u` ran out")
-  counts <- reject_by_hand(200, function(k) dpois(k, 3), function(u) qgeom(u, 0.25), function(k) dgeom(k, 0.25), 3, dispenser(u))
+  counts <- reject_by_hand(
+    200, function(k) dpois(k, 3), function(u) qgeom(u, 0.25), function(k) dgeom(k, 0.25), 3,
+    dispenser(u)
+  )
   expect_identical(rar(200, dpois, law("geom", 0.25), 3, lambda = 3, seed = 1), as.integer(counts))
 })
 
@@ -52,9 +59,10 @@ test_that("details describe the run", {
 test_that("the least bound is found, wherever it lies", {
   cases <- list(
     list(function(x) dnorm(x, 2.5, 0.02), law("unif", 0, 5), 5 * dnorm(0, 0, 0.02)),
-    list(function(x) dnorm(x, 1.2345, 1e-4) + dnorm(x, 3), law("unif", 0, 5), 5 * dnorm(0, 0, 1e-4)),
-    list(cubic, law("unif"), 3),
-    list(function(x) 100 * cubic(x), law("unif"), 300),
+    list(
+      function(x) dnorm(x, 1.2345, 1e-4) + dnorm(x, 3), law("unif", 0, 5), 5 * dnorm(0, 0, 1e-4)
+    ),
+    list(cubic, law("unif"), 3), list(function(x) 100 * cubic(x), law("unif"), 300),
     list(function(x) dcauchy(x, 0, 2), law("cauchy"), 2),
     list(function(x) dexp(x, 2), law("exp"), 2),
     list(function(x) dunif(x, 0.3, 0.4), law("norm"), 10 / dnorm(0.4)),
@@ -109,7 +117,9 @@ test_that("a pair with no finite bound is refused, with the place", {
 test_that("a proposal that misses part of the support is refused", {
   expect_refusal(rar(1, law("norm"), law("exp")), "misses.*y = -")
   expect_refusal(rar(1, dnorm, law("exp"), lower = -1), "misses")
-  expect_refusal(rar(1, law("unif", 0, 3), law_mixture(list(law("unif"), law("unif", 2, 3)))), "misses.*y = 1")
+  expect_refusal(
+    rar(1, law("unif", 0, 3), law_mixture(list(law("unif"), law("unif", 2, 3)))), "misses.*y = 1"
+  )
   expect_refusal(rar(1, law("binom", 10, 0.3), law("discrete_uniform", 1, 10)), "misses.*y = 0")
   expect_refusal(rar(1, function(k) 1, law_discrete(c(1, 0, 1))), "misses.*y = 2")
   expect_refusal(rar(1, law_discrete(c(z = 1)), law_discrete(c(a = 1))), "misses.*y = z")
@@ -118,7 +128,9 @@ test_that("a proposal that misses part of the support is refused", {
 
 test_that("hopeless runs and bad targets are refused", {
   expect_refusal(rar(10, dunif, law("unif"), c = 1e12), "rate.*1e-12.*`max_trials`")
-  expect_refusal(rar(1e6, function(x) dnorm(x, 0.5, 1e-7), law("unif"), seed = 1), "`max_trials`.*rate")
+  expect_refusal(
+    rar(1e6, function(x) dnorm(x, 0.5, 1e-7), law("unif"), seed = 1), "`max_trials`.*rate"
+  )
   expect_refusal(rar(100, cubic, law("unif"), 3, max_trials = 120, seed = 1), "`max_trials` = 120")
   expect_refusal(rar(9, function(x) x - 0.5, law("unif"), 1), "negative")
   expect_refusal(rar(99, function(x) ifelse(x > 0.5, NaN, 1), law("unif"), 1, seed = 1), "NaN")
@@ -134,9 +146,17 @@ test_that("a built envelope accepts at least 80% and gives the right law", {
   for (case in densities) {
     run <- rar(4000, case$pdf, lower = case$lower, upper = case$upper, details = TRUE, seed = 2)
     expect_gte(run$acceptance, 0.8)
-    expect_gt(check_sample(run$x, law_continuous(cdf = case$cdf, lower = case$lower, upper = case$upper))$p.value, 1e-4)
+    expect_gt(
+      check_sample(
+        run$x, law_continuous(cdf = case$cdf, lower = case$lower, upper = case$upper)
+      )$p.value,
+      1e-4
+    )
   }
-  expect_gt(check_sample(rar(4000, function(x) -1000 - x^2 / 2, log = TRUE, seed = 1), law("norm"))$p.value, 0.001)
+  expect_gt(
+    check_sample(rar(4000, function(x) -1000 - x^2 / 2, log = TRUE, seed = 1), law("norm"))$p.value,
+    0.001
+  )
   expect_gt(check_sample(rar(4000, dpois, lambda = 3, seed = 1), law("pois", 3))$p.value, 0.001)
   expect_gt(check_sample(rar(4000, law("t", 2), seed = 1), law("t", 2))$p.value, 0.001)
 })
@@ -158,7 +178,9 @@ test_that("a prior times a bounded likelihood is not taken for unbounded", {
     list(function(x) dexp(x) * x / (1000 + x), law("exp"), 1)
   )
   for (case in cases) expect_length(rar(5, case[[1]], case[[2]], case[[3]], seed = 1), 5)
-  for (case in cases[-3]) expect_lte(rar(5, case[[1]], case[[2]], details = TRUE, seed = 1)$c, case[[3]])
+  for (case in cases[-3]) {
+    expect_lte(rar(5, case[[1]], case[[2]], details = TRUE, seed = 1)$c, case[[3]])
+  }
   expect_refusal(rar(1, function(x) dgamma(x, 1.2), law("exp")), "No finite")
   expect_refusal(rar(1, function(x) dnorm(x, 0.1), law("norm")), "No finite")
 })
@@ -166,7 +188,11 @@ test_that("a prior times a bounded likelihood is not taken for unbounded", {
 test_that("a pmf is known for one, wherever its mass is", {
   u <- uniforms(20)[c(TRUE, FALSE)]
   expect_equal(expect_silent(rar(10, function(x) dpois(x, 1.2e5), seed = 1)), qpois(u, 1.2e5))
-  expect_equal(rar(10, function(x) 900 + dpois(x, 3, log = TRUE), log = TRUE, seed = 1), qpois(u, 3))
+  expect_equal(
+    rar(10, function(x) 900 + dpois(x, 3, log = TRUE), log = TRUE, seed = 1), qpois(u, 3)
+  )
   expect_refusal(rar(10, function(x) dpois(x, 3), law("exp")), "discrete proposal")
-  expect_refusal(rar(10, function(x) dpois(x, 3) + dpois(x, 2e4), law("geom", 0.3)), "overflows|No finite")
+  expect_refusal(
+    rar(10, function(x) dpois(x, 3) + dpois(x, 2e4), law("geom", 0.3)), "overflows|No finite"
+  )
 })

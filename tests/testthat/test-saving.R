@@ -4,14 +4,21 @@ pinned <- dget(test_path("fixtures", "pinned-draws.txt"))
 
 test_that("a seed's uniforms are those of the documented layout", {
   # Worked out from the description in ?variates, by a separate program.
-  expect_identical(uniforms(16386)[c(1, 2, 9, 16385, 16386)] * 2^53, c(3193072951109229, 6175799626481251, 6349528170272135, 3584307572321323, 7228558047490353))
-  expect_identical(uniforms(2, seed = -5, stream = 2^40) * 2^53, c(770838661757473, 7438471033020069))
+  expect_identical(
+    uniforms(16386)[c(1, 2, 9, 16385, 16386)] * 2^53,
+    c(3193072951109229, 6175799626481251, 6349528170272135, 3584307572321323, 7228558047490353)
+  )
+  expect_identical(
+    uniforms(2, seed = -5, stream = 2^40) * 2^53, c(770838661757473, 7438471033020069)
+  )
 })
 
 test_that("each method gives its pinned draws from each source", {
   laws <- laws_of_each_kind()
   expect_named(pinned$laws, names(laws))
-  for (name in names(laws)) expect_equal(draws_to_pin(laws[[name]]), pinned$laws[[name]], tolerance = 1e-9)
+  for (name in names(laws)) {
+    expect_equal(draws_to_pin(laws[[name]]), pinned$laws[[name]], tolerance = 1e-9)
+  }
   expect_equal(methods_to_pin(), pinned$methods, tolerance = 1e-12)
 })
 
@@ -27,14 +34,18 @@ test_that("laws saved in format 1 open whole in a new process", {
   }))
   expect_equal(opened$draws, pinned$laws, tolerance = 1e-9)
   expect_equal(opened$means, lapply(laws_of_each_kind(), function(dist) summary(dist)$mean))
-  expect_equal(unname(opened$densities), c(dgamma(1, 2.5), 0.25, dgamma(1, 0.5), 3, 0.12), tolerance = 1e-4)
+  expect_equal(
+    unname(opened$densities), c(dgamma(1, 2.5), 0.25, dgamma(1, 0.5), 3, 0.12), tolerance = 1e-4
+  )
 })
 
 test_that("a law gives the same draws however it was saved", {
   for (dist in laws_of_each_kind()) {
     want <- rlaw(20, dist, seed = 1)
     expect_identical(rlaw(20, unserialize(serialize(dist, NULL, version = 2)), seed = 1), want)
-    expect_equal(rlaw(20, unserialize(serialize(dist, NULL, ascii = TRUE)), seed = 1), want, tolerance = 1e-14)
+    expect_equal(
+      rlaw(20, unserialize(serialize(dist, NULL, ascii = TRUE)), seed = 1), want, tolerance = 1e-14
+    )
   }
 })
 
@@ -95,7 +106,10 @@ test_that("the engine does not rely on the seal: damage under a fresh one cannot
       for (damage in damages) {
         edited <- dist
         edited[[path]] <- damage(unclass(dist[[path]]))
-        outcome <- tryCatch(suppressWarnings(NROW(rlaw(40, variates:::seal(edited), seed = 1))), error = conditionMessage)
+        outcome <- tryCatch(
+          suppressWarnings(NROW(rlaw(40, variates:::seal(edited), seed = 1))),
+          error = conditionMessage
+        )
         outcomes <- c(outcomes, outcome)
       }
     }

@@ -9,16 +9,23 @@ test_that("far and narrow truncations are right", {
   narrow <- law("unif", 0, 1e12, lower = 0.25, upper = 2)
   expect_lte(u_error(narrow, function(x) punif(x, 0.25, 2)), 1e-10)
   expect_identical(qlaw(0:1, narrow), c(0.25, 2))
-  expect_lte(u_error(law("norm", lower = 1, upper = 1 + 2^-30), function(x) punif(x, 1, 1 + 2^-30)), 2e-10)
+  expect_lte(
+    u_error(law("norm", lower = 1, upper = 1 + 2^-30), function(x) punif(x, 1, 1 + 2^-30)), 2e-10
+  )
 })
 
 test_that("both tails of a truncated family keep their relative accuracy", {
   half <- function(x, ...) pchisq(pmax(x, 0)^2, 1, ...)
-  for (quantile in list(function(u) qlaw(u, law("norm", lower = 0)), function(u) rinvt(dist = "norm", lower = 0, u = u))) {
+  for (quantile in list(function(u) qlaw(u, law("norm", lower = 0)), function(u) {
+    rinvt(dist = "norm", lower = 0, u = u)
+  })) {
     expect_lte(tail_error(quantile, half, function(x) half(x, lower.tail = FALSE), 1e-100), 1e-8)
   }
   far <- law("exp", lower = 1000)
-  expect_lte(tail_error(function(u) qlaw(u, far), function(x) pexp(x - 1000), function(x) exp(1000 - x)), 1e-8)
+  expect_lte(
+    tail_error(function(u) qlaw(u, far), function(x) pexp(x - 1000), function(x) exp(1000 - x)),
+    1e-8
+  )
   expect_equal(dlaw(c(999, 1001), far), c(0, exp(-1)))
   expect_equal(plaw(1050, far, lower.tail = FALSE, log.p = TRUE), -50)
 })
@@ -27,7 +34,10 @@ test_that("bounds recycle with the parameters", {
   u <- uniforms(30)
   lower <- rep_len(c(10, -1), 30)
   tail <- pnorm(lower, 1:5, lower.tail = FALSE)
-  expect_equal(rinvt(30, "norm", mean = 1:5, lower = c(10, -1), seed = 1), qnorm(tail * (1 - u), 1:5, lower.tail = FALSE))
+  expect_equal(
+    rinvt(30, "norm", mean = 1:5, lower = c(10, -1), seed = 1),
+    qnorm(tail * (1 - u), 1:5, lower.tail = FALSE)
+  )
   x <- rinvt(300, "pois", c(1, 50), lower = c(0, 2, 60), upper = 61, seed = 1)
   expect_true(all(x >= c(0, 2, 60) & x <= 61))
   expect_equal(mean(law("exp", lower = 1:3)), 2:4)
@@ -36,8 +46,9 @@ test_that("bounds recycle with the parameters", {
 test_that("an atom on a bound is kept", {
   prob <- dpois(2:6, 3) / sum(dpois(2:6, 3))
   bases <- list(
-    law("pois", 3), law_discrete(pmf = dpois, lambda = 3), law_discrete(ratio = function(i) 3 / (i + 1)),
-    law_discrete(dpois(0:20, 3), 0:20), law_mixture(list(law("pois", 3), law("pois", 3)))
+    law("pois", 3), law_discrete(pmf = dpois, lambda = 3),
+    law_discrete(ratio = function(i) 3 / (i + 1)), law_discrete(dpois(0:20, 3), 0:20),
+    law_mixture(list(law("pois", 3), law("pois", 3)))
   )
   for (base in bases) {
     dist <- law_truncate(base, 2, 6)
@@ -51,11 +62,15 @@ test_that("an atom on a bound is kept", {
 
 test_that("every kind of law with a cdf can be truncated", {
   laws <- laws_of_each_kind()
-  for (dist in laws[c("closed", "table", "truncated", "density", "cdf", "quantile", "interpolated", "mixture")]) {
+  for (dist in laws[c(
+    "closed", "table", "truncated", "density", "cdf", "quantile", "interpolated", "mixture"
+  )]) {
     bounds <- qlaw(c(0.21, 0.9), dist)
     levels <- c(plaw(bounds[1] - 1e-13, dist), plaw(bounds[2], dist))
     u <- ppoints(99)
-    expect_equal(qlaw(u, law_truncate(dist, bounds[1], bounds[2])), qlaw(levels[1] + u * diff(levels), dist))
+    expect_equal(
+      qlaw(u, law_truncate(dist, bounds[1], bounds[2])), qlaw(levels[1] + u * diff(levels), dist)
+    )
   }
   far <- law_truncate(law_mixture(list(law("norm"), law("norm", 1))), 40)
   expect_close(mean(far), mean(law("norm", 1, lower = 40)), 1e-10)

@@ -81,7 +81,9 @@ test_that("the three sources give the same draws from the same uniforms", {
     u <- uniforms(50 * k)
     expect_identical(rlaw(dist = dist, u = u), rlaw(50, dist, seed = 1))
     expect_identical(rlaw(dist, u = matrix(u, ncol = k, byrow = TRUE)), rlaw(50, dist, seed = 1))
-    expect_identical(after_seed(1, rlaw(50, dist)), after_seed(1, rlaw(dist = dist, u = runif(50 * k))))
+    expect_identical(
+      after_seed(1, rlaw(50, dist)), after_seed(1, rlaw(dist = dist, u = runif(50 * k)))
+    )
   }
 })
 

@@ -1,0 +1,105 @@
+
+# What the pictures need of a law. One with no cdf is stood in for by many of its draws.
+new_view <- function(dist, xlim = NULL) {
+  view <- list(title = format(dist), label = "law", dist = dist)
+  if (!can_answer(dist, "cdf")) {
+    draws <- as.double(rlaw(2e5, dist, seed = 20200101))
+    view$dist <- law_empirical(draws[is.finite(draws)], interpolate = length(unique(draws)) > 1000)
+    view$label <- "law (simulated)"
+  }
+  view$cdf <- function(x) ask(view$dist, "cdf", as.double(x), TRUE, FALSE)
+  view$quantile <- function(p) ask(view$dist, "quantile", p, TRUE, FALSE)
+  view$xlim <- if (is.null(xlim)) readable_range(view) else as_limits(xlim)
+  view$atoms <- atoms_within(view)
+  if (!is.null(dist[["labels"]] %||% dist[["like"]])) {
+    at <- if (length(view$atoms) %in% 1:30) {
+      view$atoms
+    } else {
+      seq(view$xlim[1], view$xlim[2], length.out = 7)[2:6]
+    }
+    view$ticks <- stats::setNames(at, format(as_values(dist, at), trim = TRUE, justify = "none"))
+  } else if (dist$type == "discrete" && length(view$atoms) %in% 1:12) {
+    view$ticks <- stats::setNames(view$atoms, signif(view$atoms, 4))
+  }
+  view
+}
+
+as_limits <- function(xlim) {
+  xlim <- if (is_timelike(xlim)) as.double(xlim) else as_numbers(xlim, "xlim")
+  if (length(xlim) != 2 || !isTRUE(all(is.finite(xlim), xlim[1] < xlim[2]))) {
+    abort("`xlim` must be two finite numbers, the smaller first.")
+  }
+  xlim
+}
+
+# Nearly all of the mass, but no more of a heavy tail than leaves the middle legible.
+readable_range <- function(view) {
+  q <- clamp(view$quantile(c(0.001, 0.1, 0.9, 0.999)), -1e300, 1e300)
+  ends <- q[c(1, 4)]
+  if (q[3] > q[2]) ends <- narrower(ends, q[2:3] + c(-1.5, 1.5) * (q[3] - q[2]))
+  support <- view$dist$support
+  near <- abs(support - ends) <= pmax(0.35 * diff(ends), if (view$dist$kind == "discrete") 8 else 0)
+  ends[near] <- support[near]
+  margin <- if (view$dist$type == "continuous") {
+    0
+  } else {
+    max(0.06 * diff(ends), if (all(is_whole(ends))) 0.5)
+  }
+  if (diff(ends) + margin == 0) margin <- max(abs(ends[1]), 1) / 2
+  ends + c(-margin, margin)
+}
+
+# The atoms in view, or NULL if they are too many to tell apart.
+atoms_within <- function(view) {
+  atoms <- if (view$dist$type == "continuous") numeric() else ask(view$dist, "atoms", 1e5)
+  atoms <- atoms[atoms >= view$xlim[1] & atoms <= view$xlim[2]]
+  if (length(atoms) <= 150) atoms
+}
+
+is_stepped <- function(view) identical(view$dist$type, "discrete") && !is.null(view$atoms)
+
+# Points across the view, crowded where the mass is.
+grid_across <- function(view) {
+  x <- c(seq(view$xlim[1], view$xlim[2], length.out = 401), view$quantile(stats::ppoints(300)))
+  x <- c(
+    x, just_below(c(view$atoms, view$dist$support[1])), view$atoms, just_above(view$dist$support[2])
+  )
+  sort(unique(x[x >= view$xlim[1] & x <= view$xlim[2]]))
+}
+
+# Bins that start at the view's edge, and for counts hold equally many whole numbers.
+bin_edges <- function(view, count) {
+  if (view$dist$storage == "double") {
+    return(seq(view$xlim[1], view$xlim[2], length.out = count + 1))
+  }
+  floor(view$xlim[1]) - 0.5 + ceiling((diff(view$xlim) + 1) / count) * (0:count)
+}
+
+bin_count <- function(n) round(clamp(2 * n^(1 / 3), 5, 60))
+
+# Heights on the scale of a density: draws outside the view still count in the total `n`.
+histogram_heights <- function(x, edges, n = length(x)) {
+  tabulate(findInterval(x, edges, rightmost.closed = TRUE), length(edges) - 1) / n / diff(edges)
+}
+
+# Where bars stand, and their heights for a part of a sample of `n`.
+sample_bars <- function(view, x, n = length(x)) {
+  if (is_stepped(view)) {
+    half <- 0.35 * min(diff(view$atoms), diff(view$xlim) / 3)
+    heights <- tabulate(match(x, view$atoms), length(view$atoms)) / n
+    return(list(from = view$atoms - half, to = view$atoms + half, heights = heights))
+  }
+  edges <- bin_edges(view, bin_count(n))
+  list(
+    from = edges[-length(edges)], to = edges[-1],
+    heights = histogram_heights(x[!x %in% view$atoms], edges, n)
+  )
+}
+
+sample_label <- function(view, x) {
+  outside <- mean(x < view$xlim[1] | x > view$xlim[2] | (is_stepped(view) & !x %in% view$atoms))
+  paste0(
+    "sample of ", format(length(x), big.mark = ","),
+    if (outside >= 0.01) sprintf(" (%.0f%% not shown)", 100 * outside)
+  )
+}
