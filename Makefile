@@ -1,7 +1,7 @@
-# Everything that these targets make goes under build/.
+# Everything that these targets make goes under out/.
 
-export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
-export VARIATES_TARGET_DIR := $(CURDIR)/build/cargo
+export R_LIBS := $(CURDIR)/out/library$(if $(R_LIBS),:$(R_LIBS))
+export VARIATES_TARGET_DIR := $(CURDIR)/out/cargo
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
 .PHONY: demo test bench dist install clean
@@ -11,8 +11,8 @@ demo: install
 
 install:
 	@sh tools/setup.sh build
-	@mkdir -p build/library
-	R CMD INSTALL --clean --library=build/library .
+	@mkdir -p out/library
+	R CMD INSTALL --clean --library=out/library .
 
 test:
 	@sh tools/setup.sh test
@@ -21,11 +21,11 @@ test:
 
 bench: install
 	@sh tools/setup.sh bench
-	PYTHONPATH=build/python Rscript bench/run.R
+	PYTHONPATH=out/python Rscript bench/run.R
 
 dist:
 	@sh tools/setup.sh dist
 	Rscript tools/dist.R
 
 clean:
-	rm -rf build
+	rm -rf out

@@ -3,7 +3,10 @@
 check_sample <- function(x, dist, ...) {
   refuse_extra(list(...), "a law already has its parameters")
   if (missing(x) || missing(dist)) abort("`x` or `dist` is missing. Give a sample and a law.")
-  name <- paste(deparse1(substitute(x), nlines = 1), "against", format(check_law(dist)))
+  name <- paste(
+    deparse1(substitute(x), nlines = 1), "against",
+    sub("^from", "a law from", format(check_law(dist)))
+  )
   if (!can_answer(dist, "cdf")) cannot_answer(dist, "cdf")
   x <- as_sample(x, dist, "x")
   cdf <- function(x) ask(dist, "cdf", as.double(x), TRUE, FALSE)

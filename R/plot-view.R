@@ -1,7 +1,7 @@
 
 # What the pictures need of a law. One with no cdf is stood in for by many of its draws.
 new_view <- function(dist, xlim = NULL) {
-  view <- list(title = format(dist), label = "law", dist = dist)
+  view <- list(title = sub("^from", "law from", format(dist)), label = "law", dist = dist)
   if (!can_answer(dist, "cdf")) {
     draws <- as.double(rlaw(2e5, dist, seed = 20200101))
     view$dist <- law_empirical(draws[is.finite(draws)], interpolate = length(unique(draws)) > 1000)
@@ -36,14 +36,15 @@ as_limits <- function(xlim) {
 readable_range <- function(view) {
   q <- clamp(view$quantile(c(0.001, 0.1, 0.9, 0.999)), -1e300, 1e300)
   ends <- q[c(1, 4)]
-  if (q[3] > q[2]) ends <- narrower(ends, q[2:3] + c(-1.5, 1.5) * (q[3] - q[2]))
+  few_counts <- view$dist$storage != "double" && diff(ends) <= 30
+  if (q[3] > q[2] && !few_counts) ends <- narrower(ends, q[2:3] + c(-1.5, 1.5) * (q[3] - q[2]))
   support <- view$dist$support
   near <- abs(support - ends) <= pmax(0.35 * diff(ends), if (view$dist$kind == "discrete") 8 else 0)
   ends[near] <- support[near]
   margin <- if (view$dist$type == "continuous") {
     0
   } else {
-    max(0.06 * diff(ends), if (all(is_whole(ends))) 0.5)
+    max(0.06 * diff(ends), if (view$dist$storage != "double" || all(is_whole(ends))) 0.5)
   }
   if (diff(ends) + margin == 0) margin <- max(abs(ends[1]), 1) / 2
   ends + c(-margin, margin)

@@ -91,6 +91,15 @@ summary.variates_law <- function(object, ...) {
   structure(c(facts, ask(object, "moments"), measures), class = "variates_summary")
 }
 
+# Quadrature leaves a mean of zero at about 1e-13 standard deviations.
+without_noise <- function(mean, variance) {
+  if (is.matrix(variance) || !is.numeric(mean)) {
+    mean
+  } else {
+    replace(mean, which(mean^2 < 1e-21 * variance & variance < Inf), 0)
+  }
+}
+
 print.variates_summary <- function(x, ...) {
   show <- function(value) {
     if (all(is.na(value) & !is.nan(value))) "not known" else show_vector(value)
@@ -104,7 +113,7 @@ print.variates_summary <- function(x, ...) {
   representable <- all(x$mass > 0 & x$mass < Inf)
   rows <- c(
     support = show_support(x$support), method = x$method, uniforms = paste(x$uniforms, "a draw"),
-    mean = show(x$mean), variance = variance,
+    mean = show(without_noise(x$mean, x$variance)), variance = variance,
     mass = if (representable) show(x$mass) else paste0("exp(", show(x$log_mass), ")"),
     `u-error` = if (isTRUE(x$u_error > 0)) format(x$u_error, digits = 2)
   )

@@ -23,4 +23,4 @@ beside_theory(
 beside_theory(quote(rar(n, function(x) 3 * x^2, law("unif"), c = 3)), law("beta", 3, 1))
 beside_theory(quote(rmix(n, normals, c(0.4, 0.6))), law_mixture(normals, c(0.4, 0.6)))
 
-cat("\nTo use this build in R: library(variates, lib.loc = \"build/library\")\n")
+cat("\nTo use this build in R: library(variates, lib.loc = \"out/library\")\n")

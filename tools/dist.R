@@ -1,15 +1,15 @@
-# `make dist`: writes build/variates_<version>.tar.gz, with the Rust crates vendored and credited.
+# `make dist`: writes out/variates_<version>.tar.gz, with the Rust crates vendored and credited.
 
 run <- function(command, ...) {
   if (system2(command, c(...)) != 0) stop(command, " failed", call. = FALSE)
 }
 
-output <- normalizePath("build", mustWork = FALSE)
+output <- normalizePath("out", mustWork = FALSE)
 stage <- file.path(output, "stage")
 unlink(c(stage, Sys.glob(file.path(output, "variates_*.tar.gz"))), recursive = TRUE)
 dir.create(stage, recursive = TRUE)
 stopifnot(file.copy(
-  setdiff(dir(all.files = TRUE, no.. = TRUE), c("build", ".git")), stage, recursive = TRUE
+  setdiff(dir(all.files = TRUE, no.. = TRUE), c("out", ".git")), stage, recursive = TRUE
 ))
 
 setwd(file.path(stage, "src", "rust"))
@@ -41,4 +41,4 @@ Sys.setenv(VARIATES_TARGET_DIR = file.path(output, "cargo-vendored"))
 run(file.path(R.home("bin"), "R"), "CMD build stage")
 unlink(stage, recursive = TRUE)
 tarball <- Sys.glob("variates_*.tar.gz")
-cat(sprintf("Wrote build/%s (%.1f MB)\n", tarball, file.size(tarball) / 1e6))
+cat(sprintf("Wrote out/%s (%.1f MB)\n", tarball, file.size(tarball) / 1e6))

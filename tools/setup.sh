@@ -8,7 +8,7 @@ case "$1" in
   build) wanted=$build ;;
   dist) wanted=$dist ;;
   test) wanted="$dist r-cran-testthat r-cran-withr r-cran-lintr r-cran-actuar r-cran-fitdistrplus
-    r-cran-distributional r-cran-remotes git valgrind tidy" ;;
+    r-cran-distributional r-cran-remotes git valgrind devscripts" ;;
   bench) wanted="$build r-cran-bench r-cran-dqrng r-cran-truncnorm r-cran-mvnfast" ;;
   *) echo "Unknown job: $1" >&2; exit 2 ;;
 esac
@@ -40,7 +40,7 @@ if [ "$1" = test ]; then
   cargo clippy --version >/dev/null 2>&1 || { echo "Installing clippy"; rustup component add clippy; }
 fi
 
-if [ "$1" = bench ] && ! PYTHONPATH=build/python python3 -c 'import scipy' 2>/dev/null; then
-  echo "Installing SciPy, an optional peer, into build/python"
-  python3 -m pip install --quiet --target build/python scipy || echo "Going on without SciPy."
+if [ "$1" = bench ] && ! PYTHONPATH=out/python python3 -c 'import scipy' 2>/dev/null; then
+  echo "Installing SciPy, an optional peer, into out/python"
+  python3 -m pip install --quiet --target out/python scipy || echo "Going on without SciPy."
 fi

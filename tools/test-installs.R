@@ -6,7 +6,7 @@ step("remotes::install_git() on a local URL", {
   dir.create(clone)
   dir.create(library)
   file.copy(
-    setdiff(dir(all.files = TRUE, no.. = TRUE), c("build", ".git")), clone, recursive = TRUE
+    setdiff(dir(all.files = TRUE, no.. = TRUE), c("out", ".git")), clone, recursive = TRUE
   )
   install <- sprintf(
     "remotes::install_git('file://%s', git = 'external', lib = '%s', dependencies = FALSE);

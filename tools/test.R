@@ -59,7 +59,7 @@ step("cargo test", {
 })
 
 step("release tarball, under 10 MB", {
-  succeeds("Rscript tools/dist.R") && file.size(Sys.glob("build/variates_*.tar.gz")) < 1e7
+  succeeds("Rscript tools/dist.R") && file.size(Sys.glob("out/variates_*.tar.gz")) < 1e7
 })
 
 # CONTRIBUTING.md explains each of these.
@@ -67,17 +67,17 @@ expected_notes <- c("CRAN incoming feasibility", "future file timestamps")
 
 step("R CMD check --as-cran, installing offline with an empty cargo home", {
   run(paste(
-    "cd build && env -u VARIATES_TARGET_DIR -u CARGO_TARGET_DIR CARGO_HOME=\"$(mktemp -d)\"",
+    "cd out && env -u VARIATES_TARGET_DIR -u CARGO_TARGET_DIR CARGO_HOME=\"$(mktemp -d)\"",
     "CARGO_NET_OFFLINE=true _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false",
     "R_PROFILE_USER=../tools/offline.R R CMD check --as-cran --no-manual variates_*.tar.gz"
   ))
-  log <- readLines("build/variates.Rcheck/00check.log")
+  log <- readLines("out/variates.Rcheck/00check.log")
   findings <- grep("^\\* .*(NOTE|WARNING|ERROR)$|^ *(NOTE|WARNING|ERROR)$", log, value = TRUE)
   any(startsWith(log, "Status:")) &&
     all(grepl(paste0("(", paste(expected_notes, collapse = "|"), ").*NOTE"), findings))
 })
 step("testthat", {
-  output <- readLines(Sys.glob("build/variates.Rcheck/tests/testthat.Rout*")[1])
+  output <- readLines(Sys.glob("out/variates.Rcheck/tests/testthat.Rout*")[1])
   tally <- tail(grep("^\\[ FAIL", output, value = TRUE), 1)
   numbers <- as.numeric(regmatches(tally, gregexpr("[0-9]+", tally))[[1]])
   writeLines(if (sum(numbers[1:3]) > 0) output else tally)

@@ -9,6 +9,11 @@ expect_close <- function(got, want, tolerance = 1e-12, floor = 0) {
   testthat::expect_lte(max(error, 0), tolerance)
 }
 
+# R CMD check aborts where && meets a vector, which a few tests make happen on purpose.
+local_lenient_logic <- function(env = parent.frame()) {
+  withr::local_envvar(`_R_CHECK_LENGTH_1_LOGIC2_` = NA, .local_envir = env)
+}
+
 after_seed <- function(seed, code) withr::with_seed(seed, code)
 
 uniforms <- function(n, seed = 1, ...) rinvt(n, "unif", seed = seed, ...)

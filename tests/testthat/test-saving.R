@@ -100,6 +100,7 @@ test_that("an edited law is an error, even after it has been drawn from", {
 })
 
 test_that("the engine does not rely on the seal: damage under a fresh one cannot crash it", {
+  local_lenient_logic()
   outcomes <- character()
   for (dist in laws_of_each_kind()) {
     for (path in leaves(dist)) {
