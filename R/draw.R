@@ -9,10 +9,11 @@ drawing_function <- function(inverse) {
     plain <- missing(u) & missing(antithetic)
     quick <- plain & is.list(dist) & ...length() == 0L
     x <- if (quick) .Call(C_draw_quickly, dist, inverse, n, seed, stream)
+    own_stream <- plain & missing(seed) & missing(stream)
+    if (own_stream & is.character(dist)) x <- draw_one(n, dist, ...)
     if (!is.null(x)) {
       return(x)
     }
-    own_stream <- plain & missing(seed) & missing(stream)
     source <- if (!own_stream) uniform_source(u, seed, stream, antithetic)
     draw_as_typed(n, dist, list(...), inverse, source, typed_names(sys.call(), parent.frame()))
   }

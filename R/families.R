@@ -85,7 +85,10 @@ only_one_of <- function(a, b, required) {
 }
 
 degenerate_at <- function(point, scale, ends) {
-  list(ifelse(scale == 0, point, ends[1]), ifelse(scale == 0, point, ends[2]))
+  fixed <- which(scale == 0)
+  lapply(ends, function(end) {
+    replace(rep_len(end, length(scale)), fixed, rep_len(point, length(scale))[fixed])
+  })
 }
 
 t_moments <- function(df, ncp = 0) {

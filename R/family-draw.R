@@ -1,5 +1,52 @@
 
-# Draws by a family's name. A table is built only for enough draws to pay for it.
+# One draw from R's stream, for the loop that calls with new parameters each time. This gives what
+# draw_family() would sooner, or NULL for any call but the plainest.
+draw_one <- function(.count, .name, ...) {
+  family <- if (length(.name) == 1L && nzchar(.name)) family_index[[.name]]
+  limits <- if (is.numeric(.count) && isTRUE(.count == 1)) limits_of(family, list(...))
+  values <- if (!is.null(limits)) c(...)
+  if (is.null(values) || !isTRUE(all(values >= limits$least & values <= limits$most))) {
+    return(NULL)
+  }
+  u <- draw_uniforms(1, NULL)
+  off <- withCallingHandlers(warning = muffle, {
+    x <- family$functions$q(u, ...)
+    family$functions$p(x, ...) - u
+  })
+  if (isTRUE(is_close(off, u))) x else member_quantile(new_member(family, list(...)), u)
+}
+
+limits_of <- function(family, arguments) {
+  for (value in arguments) {
+    if (!is.double(value) | length(value) != 1L | !is.null(attributes(value))) {
+      return(NULL)
+    }
+  }
+  for (call in family$plain_calls) {
+    if (identical(call$names, names(arguments))) {
+      return(call)
+    }
+  }
+}
+
+# The calls that draw_one() takes: the required parameters by name and in order, and at most one
+# that rescales. Each comes with its parameters' limits.
+plain_calls <- function(family) {
+  if (family$closed || family$discrete) {
+    return(list())
+  }
+  optional <- intersect(c("rate", "scale"), names(family$ranges))
+  lapply(c(list(NULL), optional), function(name) {
+    ranges <- family$ranges[c(family$required, name)]
+    # A parameter at zero may need a rule that involves the others.
+    list(
+      names = names(ranges), least = pmax(field(ranges, "least"), 1e-300),
+      most = field(ranges, "most")
+    )
+  })
+}
+
+# Draws by a family's name. A law is made only for enough draws to pay for its table.
 draw_family <- function(n, name, arguments, source) {
   family <- find_family(name)
   if (!is.null(source[["u"]]) && lacks_n(family, arguments)) {
@@ -8,16 +55,17 @@ draw_family <- function(n, name, arguments, source) {
     n <- NULL
   }
   member <- new_member(family, arguments)
-  n <- draw_count(n, source, 1)
-  if (is_closed(member) && !member$discrete) {
-    .Call(C_draw_plan, list(sampler = direct_plan(member), storage = "double"), n, source)
-  } else if (n >= 1000 || n == 0) {
-    draw_once(family_law(member, tabulate = n > 0), n, source)
-  } else if (member$discrete) {
-    .Call(C_draw_plan, list(sampler = direct_plan(member), storage = "count"), n, source)
-  } else {
-    member_inverse(at_draws(member, seq_len(n)), draw_uniforms(n, source))
+  n <- if (is.null(source)) as_count(n) else draw_count(n, source, 1)
+  if (pays_for_law(member, n)) {
+    return(draw_once(family_law(member), n, source))
   }
+  storage <- if (member$discrete) "count" else "double"
+  .Call(C_draw_plan, list(sampler = direct_plan(member), storage = storage), n, source)
+}
+
+# A law also knows beforehand whether its counts fit integers, which spares a large copy.
+pays_for_law <- function(member, n) {
+  n >= 1000 && (member$discrete || !is_closed(member)) && n >= 1000 * member_length(member)
 }
 
 lacks_n <- function(family, arguments) {

@@ -11,6 +11,7 @@ fold_name <- function(name) gsub("[^a-z0-9]", "", tolower(name))
     family <- families[[name]]
     family$name <- name
     family$functions <- family$functions %||% functions_in(name, asNamespace("stats"))
+    family$plain_calls <- plain_calls(family)
     for (key in c(name, fold_name(c(name, family$titles)))) family_index[[key]] <- family
   }
   standard$uniform <- law("unif")

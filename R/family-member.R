@@ -59,7 +59,7 @@ untruncated <- function(member, letter, x, lower_tail, log_p) {
   }
   value <- function(x) {
     arguments <- c(list(x), member$parameters, lower.tail = lower_tail, log.p = log_p)
-    suppressWarnings(do.call(member$family$functions[[letter]], arguments))
+    withCallingHandlers(do.call(member$family$functions[[letter]], arguments), warning = muffle)
   }
   if (letter == "q" || is_known(member)) {
     return(value(x))

@@ -17,8 +17,9 @@ guess_quantile <- function(member, p, lower_tail, log_p) {
 
 guess_truncated <- function(member, target) {
   ends <- open_bounds(member)
-  log_part <- target$log_mass + log_mass_kept(member)
-  log_rest <- log_complement(target$log_mass) + log_mass_kept(member)
+  log_mass <- log_mass_kept(member)
+  log_part <- target$log_mass + log_mass
+  log_rest <- log_complement(target$log_mass) + log_mass
   below <- log_sum(
     untruncated(member, "p", ends[[1]], TRUE, TRUE), ifelse(target$upper, log_rest, log_part)
   )
@@ -66,7 +67,10 @@ member_quantile <- function(member, p, lower_tail = TRUE, log_p = FALSE) {
   )
 }
 
-# The same for uniforms, with the least work when R's q function is right, as it mostly is.
+# Whether an error of `off` in the cdf at a draw is well within the promise, rounding included.
+is_close <- function(off, u) abs(off) < 1e-10 * u * (1 - u) - 2^-53 * u
+
+# member_quantile() for uniforms, with the least work when R's q function is right, as it mostly is.
 member_inverse <- function(member, u) {
   if (member$discrete || !is.null(member$bounds) || !is.null(member$family$own)) {
     return(member_quantile(member, u))
@@ -77,7 +81,7 @@ member_inverse <- function(member, u) {
     x <- arguments[[1L]] <- do.call(functions$q, arguments)
     do.call(functions$p, arguments)
   })
-  right <- abs(reached - u) < 1e-10 * u * (1 - u) - 2^-53 * u
+  right <- is_close(reached - u, u)
   if (anyNA(right) || !all(right)) {
     i <- which(is.na(right) | !right)
     x[i] <- member_quantile(at_draws(member, i), u[i])

@@ -23,7 +23,7 @@ member_storage <- function(member) {
   ends <- member_support(member)
   beyond <- function() member_cdf(member, rep(.Machine$integer.max, count), FALSE, FALSE)
   fits <- fits_integer(ends[[1]]) &&
-    (fits_integer(ends[[2]]) || (is_known(member) && isTRUE(all(beyond() < 1e-18))))
+    (fits_integer(ends[[2]]) || (is_known(member) && count <= 1e4 && isTRUE(all(beyond() < 1e-18))))
   if (fits) "integer" else "count"
 }
 

@@ -57,13 +57,13 @@ quantile_range <- function(f, ends, recipe) {
   range
 }
 
-quantile_function <- function(dist, f = batch_function(dist$recipe$functions$quantile)) {
+quantile_function <- function(dist, f = batch_function(dist$recipe$functions$quantile, Inf)) {
   range <- dist$range
   bounds <- dist$recipe$bounds
   support <- dist$support
   function(u, first) {
-    inner <- u > 0 & u < 1
-    if (!all(inner)) {
+    if (length(u) > 0 && (min(u) == 0 || max(u) == 1)) {
+      inner <- u > 0 & u < 1
       return(replace(support[1 + (u == 1)], inner, Recall(u[inner])))
     }
     if (diff(range) < 1) u <- clamp(range[1] + u * diff(range), 2^-1074, 1 - 2^-53)

@@ -1,6 +1,7 @@
 # The multivariate normal and the multinomial.
 
-most_dimensions <- 2000
+# eigen() cannot be interrupted, and takes about a second at this size.
+most_dimensions <- 1000
 
 law_mvnorm <- function(mean = NULL, sigma = NULL, ...) {
   refuse_extra(list(...), "law_mvnorm() takes `mean` and `sigma`")

@@ -39,7 +39,7 @@ check_supplied <- function(f, arguments) {
 }
 
 transform_function <- function(dist) {
-  f <- batch_function(dist$f)
+  f <- batch_function(dist$f, Inf)
   parts <- dist$components
   function(...) {
     columns <- Map(as_values, parts, list(...))

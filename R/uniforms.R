@@ -110,5 +110,8 @@ standard <- new.env(parent = emptyenv())
 # Uniforms for the package's own use, which leave R's generator alone.
 private_uniforms <- function(n) rinvt(n, "unif", seed = 20200101)
 
+# The engine calls this now and then while it calls R functions.
+collect_young <- function() invisible(gc(verbose = FALSE, full = FALSE))
+
 # Tests call this to force "avx512", "avx2" or "portable". Returns the path in use.
 simd_path <- function(name = NULL) .Call(C_simd_path, name)

@@ -31,7 +31,7 @@ bind_function <- function(f, name, arguments = list(), inputs = 1) {
 # mismatch there, or if its code gives it away, the function is only called on single elements.
 # After a later one, values already used are in doubt, which is an error that with_batches() answers
 # by starting again.
-batch_function <- function(bound) {
+batch_function <- function(bound, most_warnings = 3) {
   vectorised <- if (bound$pointwise) FALSE else NA
   evaluate <- function(columns) {
     if (length(columns[[1]]) <= 1 || isFALSE(vectorised)) {
@@ -53,7 +53,7 @@ batch_function <- function(bound) {
     as.double(values)
   }
   shielded <- shield_generator(evaluate)
-  warned <- warning_filter(bound$name)
+  warned <- warning_filter(bound$name, most_warnings)
   function(...) withCallingHandlers(shielded(list(...)), warning = warned)
 }
 
@@ -84,17 +84,16 @@ shield_generator <- function(evaluate) {
   }
 }
 
-# Passes each of the first few warnings on once.
-warning_filter <- function(name) {
-  # The package asks in places of its own choosing, and reports the NaNs that matter itself.
+# Passes on the first `most` different warnings, or with Inf every one: a plan outlives its call.
+# The package asks in places of its own choosing, and reports the NaNs that matter itself.
+warning_filter <- function(name, most) {
   seen <- NULL
   function(w) {
     text <- conditionMessage(w)
-    if (startsWith(text, sub("%f.*", "", gettext("non-integer x = %f", domain = "R")))) {
-      refuse_pmf(name)
-    }
-    if (length(seen) > 2 || text %in% c(seen, gettext("NaNs produced", domain = "R"))) muffle(w)
-    seen <<- c(seen, text)
+    between <- sub("%f.*", "", gettext("non-integer x = %f", domain = "R"))
+    if (startsWith(text, between) && most < Inf) refuse_pmf(name)
+    if (length(seen) >= most || text %in% c(seen, gettext("NaNs produced", domain = "R"))) muffle(w)
+    if (most < Inf) seen <<- c(seen, text)
   }
 }
 

@@ -13,7 +13,8 @@ gamma_density <- function(x) x^1.5 * exp(-x)
 density_law <- law_continuous(pdf = gamma_density, lower = 0)
 few <- c(0.4, 0.1, 0.2, 0.05, 0.25)
 many <- runif(1e4)
-shapes <- runif(n, 1, 5)
+shapes <- runif(n / 10, 1, 5)
+given <- runif(n)
 normals <- list(law("norm"), law("norm", 3), law("norm", 5))
 weights <- c(0.4, 0.3, 0.3)
 normal_mixture <- law_mixture(normals, weights)
@@ -127,7 +128,7 @@ bulk <- list(
 floors <- list(
   row("floor: uniforms, `seed`", rinvt(n, "unif", seed = 1), dqrng::dqrunif(n)),
   row("floor: uniforms, R's stream", rinvt(n, "unif"), runif(n)),
-  row("floor: copying given uniforms", rinvt(dist = "unif", u = shapes / 5), shapes / 5 + 0),
+  row("floor: given uniforms", rinvt(dist = "unif", u = given), given + 0),
   row("floor: allocating and filling", numeric(n), rep(0.5, n))
 )
 single <- list(
@@ -170,7 +171,9 @@ if (!is.na(only)) quit()
 
 # SciPy runs in a process of its own, so its turns cannot alternate with ours.
 unuran <- tryCatch(
-  as.numeric(strsplit(system2("python3", "bench/unuran.py", stdout = TRUE), " ")[[1]]),
+  as.numeric(strsplit(
+    system("env -u LD_LIBRARY_PATH python3 bench/unuran.py", intern = TRUE), " "
+  )[[1]]),
   condition = function(e) NULL
 )
 beside_unuran <- function(name, ours, theirs, per, target) {

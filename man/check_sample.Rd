@@ -8,7 +8,7 @@ Runs a goodness-of-fit test, and sets the sample's mean and variance beside the 
 check_sample(x, dist, ...)
 }
 \arguments{
-  \item{x}{Independent draws, with none missing.}
+  \item{x}{Independent draws with none missing, or a \code{table} of them.}
   \item{dist}{A univariate law with a cdf.}
   \item{\dots}{Must be empty. It catches misspelt arguments.}
 }

@@ -27,7 +27,8 @@ functions are in reach and vectorised, and to these:
   \code{"discrete_uniform"} \tab \code{min}, \code{max} \cr
   \code{"logarithmic"} \tab \code{prob}
 }
-These names and those of \pkg{stats} always mean the families above. \code{"signrank"} takes \code{n}
+A family that has parameters called \code{lower} or \code{upper} gets them; truncate it with
+\code{\link{law_truncate}()}. These names and those of \pkg{stats} always mean the families above. \code{"signrank"} takes \code{n}
 up to 1000, and \code{"wilcox"} \code{m * n} up to 20000. R has no density for \code{"tukey"}.
 }
 \section{Method}{

@@ -19,7 +19,7 @@ law_continuous(..., pdf = NULL, log_pdf = NULL, cdf = NULL, quantile = NULL,
 }
 \value{
 A law: see \link{variates}. It keeps the values that the functions' variables have now, global ones too,
-except for variables that they assign to with \code{<<-}.
+except for variables that they assign to with \code{<<-} and the contents of environments.
 }
 \section{When it applies}{
 A density may have several modes, gaps, kinks, jumps, edges that you do not declare, poles and heavy
@@ -27,8 +27,8 @@ tails, and may turn \code{NaN} far outside its mass. Use \code{log_pdf} when it 
 underflow. A cdf may have jumps and flat stretches. A quantile function must not decrease, so write
 \code{-log(1 - u)}, not \code{-log(u)}.
 
-It is an error, with the place, when the accuracy cannot be reached: for a noisy function, a tail
-that still has mass at 1e300, or a pole away from zero that is steeper than about \eqn{x^{-0.7}} and
+It is an error, with the place, when the accuracy cannot be reached: for a noisy function, a
+formula that overflows, a tail that still has mass at 1e300, or a pole away from zero that is steeper than about \eqn{x^{-0.7}} and
 whose formula rounds \eqn{x}. Shifting such a pole to zero helps. Set-up evaluates a density at
 most 1.5 million times, and usually 5,000 to 20,000 times.
 }
@@ -39,7 +39,7 @@ is extrapolated. The inverse of the cdf is tabulated as polynomials, each of whi
 \code{\link[=summary.variates_law]{summary}()} reports the error measured and the mass found.
 
 With only \code{cdf} or \code{quantile}, \code{\link{dlaw}()} is a numerical derivative, good to
-about seven digits away from kinks.
+about seven digits away from kinks and far tails.
 }
 \section{What the search covers}{
 No search finds every spike. This one looks
@@ -49,7 +49,8 @@ No search finds every spike. This one looks
   \item at 8000 even steps between finite bounds;
   \item in steps of about 1\% from the middle of the mass found, out to 10,000 times its spread;
   \item on both sides of each break, at every scale;
-  \item up to 100 times more finely if it found nothing, or a peak so narrow that luck played a part.
+  \item up to 100 times more finely if it found nothing, or a peak so narrow that luck played a
+    part, or a mass that falls short of 1.
 }
 As a rule it finds a peak whose standard deviation is above 0.2\% of its distance from zero or from
 the main mass, and one of 0.02\% where the density around it is zero. \strong{A narrower peak beside

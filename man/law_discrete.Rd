@@ -32,10 +32,11 @@ terms. A longer tail, such as that of \eqn{1 / k^2}, is an error and is never cu
 The terms are listed once and drawn from by a guide table. A recurrence is multiplied outwards from
 its largest term, so its first may underflow.
 
-A pmf is evaluated at every integer within 500 of zero and of the bounds, or at all of them if there
-are at most 65,536, and in steps of 0.2\% beyond, out to \eqn{2^{53}}. A lone value between those
-steps can be missed. A pmf whose running time keeps growing with its argument is not followed past
-where its mass has died away.
+A pmf is evaluated at every integer within 65,536 of zero and of the bounds, or at all of them if
+there are at most a million, and in steps of 0.2\% beyond, out to \eqn{2^{53}}. If it has zeros
+between its values, as on the even numbers, every integer out to twice their range is looked at. A
+lone value further out can be missed. A pmf whose running time keeps growing with its argument is
+not followed past where its mass has died away.
 }
 \seealso{
 \code{\link{rdiscrete_inv}()}, \code{vignette("discrete-inversion")}.

@@ -25,7 +25,8 @@ cdf, the mixture can be drawn from only by \code{\link{rlaw}()}.
 \code{\link{rlaw}()} draws by composition, as \code{\link{rmix}()} does. \code{\link{rinvt}()} uses a
 table of the mixture's own inverse, which is monotone and takes one uniform a draw. With more than
 64 laws inside, that table is built when it is first needed, which takes about a millisecond a
-component.
+component. A mixture with a continuous part and more than 100,000 atoms in another has no table, and
+searches its cdf for each draw.
 
 At an atom, \code{\link{dlaw}()} gives its probability, and elsewhere the density.
 }

@@ -11,7 +11,7 @@ law_mvnorm(mean = NULL, sigma = NULL, ...)
 law_multinom(size, prob, ...)
 }
 \arguments{
-  \item{mean}{The means, at most 2000. The default is zero. Their names, or else those of
+  \item{mean}{The means, at most 1000. The default is zero. Their names, or else those of
     \code{sigma}, name the columns.}
   \item{sigma}{The covariance matrix, which may be singular. The default is the identity.}
   \item{size}{The number of trials.}
@@ -29,8 +29,7 @@ To draw with \code{\link{rlaw}()}. \code{\link{dlaw}()} takes points as rows. In
 A normal draw inverts \eqn{d} uniforms to standard normals \eqn{z} and returns
 \eqn{\mu + D R^{1/2} z}{mean + D R^(1/2) z}, where \eqn{D} holds the standard deviations and
 \eqn{R^{1/2}}{R^(1/2)} is the symmetric square root of the correlation matrix. That factor is unique,
-and moves little when \code{sigma} does. It comes from \code{\link{eigen}()}, which cannot be
-interrupted and takes seconds from about 1000 dimensions on.
+and moves little when \code{sigma} does.
 
 A multinomial draw over \eqn{d} classes takes \eqn{d - 1} uniforms. Each inverts the binomial of one
 count given those before it, and the last count is what is left.

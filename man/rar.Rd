@@ -54,8 +54,9 @@ Before any trial, the largest \eqn{f / g} is sought on the proposal's quantiles,
 \code{\link{law_continuous}()} and towards each end, and every local maximum is climbed. It is an
 error, with the place, if the ratio grows without bound, if the proposal misses part of the
 support, or if your \code{c} is too low by more than 5e-7 of itself. A peak narrower than the grid
-can escape this search, as can a pmf's mass more than 64 times as far out as the proposal reaches.
-So every trial is checked too. If one passes a bound that was found, the run starts again with a
+can escape this search, as can a pmf's mass beyond 1e5 and far past the proposal's.
+The search ends where the target has fallen by a factor of 1e300, and a \code{c} that holds up to
+there is accepted. Every trial is checked too. If one passes a bound that was found, the run starts again with a
 higher one; if one passes your \code{c}, that is an error.
 
 With no \code{proposal}, the envelope is a step function that accepts about 90\% of trials. A law, a

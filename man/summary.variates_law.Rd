@@ -19,7 +19,7 @@ Print a law, or get its moments and the accuracy that was measured.
 }
 \arguments{
   \item{x, object}{A law.}
-  \item{\dots}{Not used.}
+  \item{\dots}{Not used. For \code{summary()} and \code{mean()} it must be empty.}
 }
 \value{
 \code{summary()} returns a list:

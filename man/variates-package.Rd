@@ -68,8 +68,10 @@ Bad input raises a condition of class \code{variates_error}, before any uniform 
 be known. An unknown argument is an error. An error or warning in your own function reaches you as it
 was raised, except for \dQuote{NaNs produced} from points that the package chose to look at.
 
-Your function may draw random numbers or call this package. It is called on vectors, and on a few
-single points to check that it is truly vectorised; if it is not, it is called point by point.
+Your function may draw random numbers or call this package. If it calls \code{set.seed()}, R's stream
+is put back afterwards. It is called on vectors, unless its code or a few calls on single points show
+that it is not truly vectorised. A function that applies \code{max()}, \code{sum()}, \code{&&} or the
+like to its argument is called point by point, which is slower; write \code{pmax()} or \code{&}.
 }
 \examples{
 dist <- law("gamma", shape = 2.5)

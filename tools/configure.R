@@ -53,6 +53,11 @@ if (windows) {
   target <- switch(R.version$arch, aarch64 = "aarch64-pc-windows-gnullvm", "x86_64-pc-windows-gnu")
   settings$FLAGS <- paste(settings$FLAGS, "--target", target)
   settings$LIBRARY_DIR <- file.path(target_dir, target, "release")
+  # Rust's GNU target asks for libgcc_eh, which Rtools folds into libgcc. An empty one will do.
+  stub <- file.path(getwd(), "src", "rust", "target", "stub")
+  dir.create(stub, recursive = TRUE, showWarnings = FALSE)
+  file.create(file.path(stub, "libgcc_eh.a"))
+  settings$ENVIRONMENT <- paste0(settings$ENVIRONMENT, " LIBRARY_PATH=\"", stub, "\"")
   settings$SYSTEM_LIBS <- "-lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll"
 } else if (Sys.info()[["sysname"]] == "Linux") {
   # Leaves out the parts of Rust's runtime that nothing calls.

@@ -113,7 +113,7 @@ test_that("sizes and nesting have limits, and are refused at once", {
   expect_refusal(law_sum(law("unif"), times = 1e6 + 1), "at most 1e6 uniforms")
   expect_refusal(rmix(1, rep(list(law("unif")), 1e5 + 1)), "at most 100000")
   expect_refusal(law_sum(rep(list(law_sum(rep(list(law("unif")), 400))), 400)), "at most 100000")
-  expect_refusal(law_mvnorm(numeric(2001)), "2000")
+  expect_refusal(law_mvnorm(numeric(1001)), "1000")
   expect_refusal(law_continuous(pdf = dnorm, breaks = 1:10001), "10000")
   expect_refusal(law("signrank", 5000), "at most 1000")
 })

@@ -180,3 +180,16 @@ test_that("a few draws by name do not pay for a table", {
   rinvt(3, "counted")
   expect_lt(calls, 50)
 })
+
+test_that("a single draw by name is the first of several", {
+  for (shape in c(1e-4, 0.5, 3)) {
+    for (seed in 1:20) {
+      several <- after_seed(seed, rinvt(2, "gamma", shape = shape, scale = 2))
+      expect_identical(after_seed(seed, c(rinvt(1, "gamma", shape = shape, scale = 2))), several[1])
+    }
+  }
+  expect_refusal(rinvt(1, "gamma", shape = -1), "`shape`")
+  expect_refusal(rinvt(1, "chisq", df = 0), "`df`")
+  expect_refusal(rinvt(1, NA_character_), "`family`")
+  expect_null(names(rinvt(1, "gamma", shape = c(a = 1))))
+})

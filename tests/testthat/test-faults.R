@@ -35,6 +35,14 @@ test_that("a condition in a callback reaches the user as it was raised, and R go
   }
 })
 
+test_that("a law's function warns in every call, not only the first", {
+  dist <- law_transform(function(x) {
+    warning("again")
+    x
+  }, law("unif"))
+  for (i in 1:2) expect_warning(rlaw(50, dist, seed = 1), "again")
+})
+
 test_that("a callback may call the package, even into errors", {
   gamma <- law("gamma", 2)
   nested <- function(x) {

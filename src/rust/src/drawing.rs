@@ -93,7 +93,7 @@ fn draw(compiled: &Compiled, n: f64, uniforms: &Uniforms) -> Result<Robj> {
     }
     let mut drawing = Drawing {
         job: Job { sampler: &*compiled.sampler, path: PATH.get(), antithetic: uniforms.antithetic },
-        session: Session { callbacks: &compiled.callbacks, generator },
+        session: Session::new(&compiled.callbacks, generator, 1 << 18),
         uniforms,
     };
     let mut result = match &compiled.storage {

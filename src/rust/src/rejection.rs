@@ -85,6 +85,7 @@ fn reject(request: Robj) -> Robj {
         let proposal = cache::find_or_compile(request.get("proposal")?, true, n >= BULK)?;
         let callbacks = [proposal.callbacks.as_slice(), &[request.get("ratio")?.clone()]].concat();
         let uniforms = &Uniforms::new(&request.find("source").cloned().unwrap_or_default())?;
+        let generator = &Generator::default();
         let mut run = Run {
             trials: Trials {
                 proposal: &*proposal.sampler,
@@ -92,7 +93,7 @@ fn reject(request: Robj) -> Robj {
                 most_trials: request.number("max_trials")?,
                 may_overdraw: true,
             },
-            session: Session { callbacks: &callbacks, generator: &Generator::default() },
+            session: Session::new(&callbacks, generator, 1 << 20),
             uniforms,
             details: request.flag("details"),
             outcome: (Ending::Complete, Record::default()),

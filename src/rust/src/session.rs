@@ -31,12 +31,27 @@ pub fn call_for_doubles(function: &Robj, arguments: &[&[f64]], out: &mut [f64]) 
 pub struct Session<'a> {
     pub callbacks: &'a [Robj],
     pub generator: &'a Generator,
+    /// The values that functions may return between two collections of R's young garbage. Left to
+    /// itself, R lets their temporaries pile up to 64 MB and more.
+    collect_every: usize,
+    uncollected: usize,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(callbacks: &'a [Robj], generator: &'a Generator, collect_every: usize) -> Self {
+        Self { callbacks, generator, collect_every, uncollected: 0 }
+    }
 }
 
 impl Host for Session<'_> {
     fn call(&mut self, callback: Callback, arguments: &[&[f64]], out: &mut [f64]) -> Result<()> {
         self.generator.publish()?;
         call_for_doubles(&self.callbacks[callback.0], arguments, out)?;
+        self.uncollected += out.len();
+        if self.uncollected >= self.collect_every {
+            self.uncollected = 0;
+            r::call_helper(c"collect_young", &[])?;
+        }
         r::poll()
     }
 

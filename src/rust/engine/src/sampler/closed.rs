@@ -186,7 +186,15 @@ fn apply<const F: bool>(
         Family::Uniform => each!(|u, _, [min, max, _]| {
             select(u < 1.0, lesser(min + u * (max - min), max), max)
         }),
-        Family::Exponential => each!(|u, _, [mean, ..]| mean * standard_exponential::<F>(u)),
+        Family::Exponential => {
+            #[cfg(target_arch = "x86_64")]
+            if let Path::Avx512(simd) = path {
+                super::exponential::quantiles(simd, u, out);
+                each!(|_, &e, [mean, ..]| mean * e);
+                return;
+            }
+            each!(|u, _, [mean, ..]| mean * standard_exponential::<F>(u));
+        }
         Family::Weibull => {
             each!(|u, _, _| standard_exponential::<F>(u));
             each!(|_, &e, [power, ..]| ln::<F>(e) * power);

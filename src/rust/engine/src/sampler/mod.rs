@@ -8,6 +8,8 @@ mod closed;
 mod combined;
 mod counts;
 mod discrete;
+#[cfg(target_arch = "x86_64")]
+mod exponential;
 mod linear;
 mod mixture;
 mod multinomial;

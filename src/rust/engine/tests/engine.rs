@@ -1,0 +1,164 @@
+//! The engine from end to end, against cdfs that have formulas.
+
+use variates_engine::density::{self, Piecewise};
+use variates_engine::draw::Job;
+use variates_engine::host::{Callback, Host, Offline};
+use variates_engine::inversion::{self, Accuracy, Table};
+use variates_engine::level::Level;
+use variates_engine::rejection::bound::{self, Bound, Domain};
+use variates_engine::rejection::trials::{Ending, Trials};
+use variates_engine::sampler::{ClosedForm, Context, Polynomials, WithEnds};
+use variates_engine::simd::Path;
+use variates_engine::uniform::{Given, Mersenne, Source, Stream};
+use variates_engine::{moments, Error, Result};
+
+const WHOLE_LINE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
+fn pointwise(f: impl Fn(f64) -> f64) -> impl FnMut(&[f64]) -> Result<Vec<f64>> {
+    move |x| Ok(x.iter().map(|&x| f(x)).collect())
+}
+
+/// A host whose every callback is one function of its first argument.
+struct Calls(fn(f64) -> f64);
+
+impl Host for Calls {
+    fn call(&mut self, _: Callback, arguments: &[&[f64]], out: &mut [f64]) -> Result<()> {
+        out.iter_mut().zip(arguments[0]).for_each(|(y, &x)| *y = self.0(x));
+        Ok(())
+    }
+
+    fn poll(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+fn logistic(x: f64) -> f64 {
+    1.0 / (1.0 + (-x).exp())
+}
+
+/// The largest u-error of a table of the logistic law, on any path: absolute, and over the tail.
+fn errors(table: Table) -> (f64, f64) {
+    let sampler = Polynomials::new(table.edges, table.rows, WHOLE_LINE, true).unwrap();
+    let tails = (8..200).map(|i| 2f64.powf(-f64::from(i) / 4.0));
+    let body = (1..10_000).map(|i| f64::from(i) / 1e4);
+    let u: Vec<f64> = tails.flat_map(|v| [v, 1.0 - v]).chain(body).collect();
+    let mut worst: (f64, f64) = (0.0, 0.0);
+    for path in Path::available() {
+        let mut x = vec![0.0; u.len()];
+        let job = Job { sampler: &sampler, path, antithetic: false };
+        job.in_order(&mut Given::new(&u, 1).unwrap(), &mut Offline, &mut x).unwrap();
+        for (&u, x) in u.iter().zip(x) {
+            let error = Level::between(logistic(x), logistic(-x)).minus(Level::of(u)).abs();
+            worst = (worst.0.max(error), worst.1.max(error / u.min(1.0 - u)));
+        }
+    }
+    worst
+}
+
+#[test]
+fn the_twister_gives_the_value_that_the_cpp_standard_requires() {
+    let mut word = 5489u32;
+    let words = (1..=624).map(|i| {
+        let this = word;
+        word = 1_812_433_253u32.wrapping_mul(word ^ (word >> 30)).wrapping_add(i);
+        this as i32
+    });
+    let state: Vec<i32> = std::iter::once(624).chain(words).collect();
+    for path in Path::available() {
+        let mut u = vec![0.0; 10_000];
+        Mersenne::from_state(&state).unwrap().fill(path, &mut u).unwrap();
+        assert_eq!(u[9999] * 2f64.powi(32), 4_123_659_995.0);
+    }
+}
+
+#[test]
+fn a_table_from_a_cdf_needs_no_hints() {
+    let request = inversion::Request {
+        support: WHOLE_LINE,
+        knots: &[],
+        accuracy: Accuracy { absolute: 1e-10, relative: 1e-8, floor: 0.0 },
+        budget: 100_000,
+        leave_rough: false,
+        least_tail: 0.0,
+    };
+    let mut cdf = pointwise(|x| Level::between(logistic(x), logistic(-x)).0);
+    let (absolute, relative) = errors(inversion::build(&mut cdf, &request).unwrap());
+    assert!(absolute <= 1e-10 && relative <= 1e-8);
+    let falling = inversion::build(&mut pointwise(|x| Level::of(logistic(-x)).0), &request);
+    assert!(matches!(falling, Err(Error::Function(text)) if text.contains("decreases")));
+}
+
+#[test]
+fn a_density_gives_its_mass_its_cdf_and_its_inverse() {
+    let request =
+        density::Request { bounds: WHOLE_LINE, breaks: &[], log: false, tolerance: 1e-12 };
+    let mut f = pointwise(|x| 7.0 * logistic(x) * logistic(-x));
+    let law = density::prepare(&mut f, &request, &mut || Ok(())).unwrap();
+    assert!((law.log_mass - 7f64.ln()).abs() < 1e-13);
+    let levels =
+        Piecewise::new(&law.panels).unwrap().levels(&[-30.0, 30.0], &mut || Ok(())).unwrap();
+    assert!(levels.iter().all(|level| (level.abs() / logistic(-30.0) - 1.0).abs() < 1e-8));
+    let (absolute, relative) = errors(law.table);
+    assert!(absolute <= 1e-12 && relative <= 1e-6);
+}
+
+#[test]
+fn the_calling_thread_redoes_what_a_worker_cannot() {
+    let uniform = ClosedForm::new("unif", &[&[0.0], &[1.0]]).unwrap();
+    let sampler = WithEnds {
+        table: uniform,
+        support: [0.0, 1.0],
+        covered_from: 1e-4,
+        has_holes: true,
+        fallback: Callback(0),
+    };
+    let job = Job { sampler: &sampler, path: Path::fastest(), antithetic: false };
+    let (mut u, mut x) = (vec![0.0; 3_000_000], vec![0.0; 3_000_000]);
+    Stream::new(1, 0).fill(job.path, &mut u).unwrap();
+    job.in_parallel(&Stream::new(1, 0), 4, &mut Calls(|u| -u), &mut x).unwrap();
+    assert!(u.iter().zip(&x).all(|(&u, &x)| x == if u <= 1e-4 { -u } else { u }));
+}
+
+#[test]
+fn trials_follow_the_textbook_and_stop_at_a_broken_bound() {
+    let proposal = ClosedForm::new("unif", &[&[0.0], &[1.0]]).unwrap();
+    let trials =
+        Trials { proposal: &proposal, ratio: Callback(0), most_trials: 1e6, may_overdraw: true };
+    let run = |ratio, out: &mut [f64]| {
+        let host = &mut Calls(ratio);
+        let context = &mut Context { path: Path::fastest(), host, first: 0, interior: false };
+        trials.run(context, &mut Stream::new(1, 0), false, out).unwrap().0
+    };
+    let (mut u, mut x) = (vec![0.0; 400_000], vec![0.0; 50_000]);
+    Stream::new(1, 0).fill(Path::Portable, &mut u).unwrap();
+    assert_eq!(run(|y| y * y, &mut x), Ending::Complete);
+    let accepted = u.chunks(2).filter(|pair| pair[1] < pair[0] * pair[0]).map(|pair| pair[0]);
+    assert!(accepted.take(x.len()).eq(x.iter().copied()));
+    assert!(matches!(run(|y| 1.01 * y, &mut x), Ending::BadRatio { y, .. } if y > 0.99));
+    assert_eq!(run(|_| 1e-9, &mut x), Ending::Hopeless);
+}
+
+#[test]
+fn the_bound_is_found_or_shown_not_to_exist() {
+    let request = bound::Request {
+        bounds: WHOLE_LINE,
+        domain: Domain::Interval,
+        points: &[-1.0, 1.0],
+        log_bound: f64::NEG_INFINITY,
+    };
+    let mut bell = pointwise(|x| -x * x / 2.0);
+    let mut cauchy = pointwise(|x| -(x * x).ln_1p());
+    let found = bound::find(&mut bell, &mut cauchy, &request).unwrap();
+    let least = 2f64.ln() - 0.5;
+    assert!(matches!(found, Bound::Finite { log_ratio, .. } if (log_ratio - least).abs() < 1e-9));
+    let reverse = bound::find(&mut cauchy, &mut bell, &request).unwrap();
+    assert!(matches!(reverse, Bound::Unbounded(at) if at.is_infinite()));
+}
+
+#[test]
+fn a_power_tail_has_the_moments_that_exist() {
+    let pareto = |level: f64| if level > 0.0 { 1.0 - level } else { -level }.powf(-2.0 / 3.0);
+    let found = moments::of_function(&mut pointwise(pareto), [60, 60], [true, false]).unwrap();
+    assert!((found.mean.unwrap() - 3.0).abs() < 1e-10);
+    assert_eq!(found.variance, Some(f64::INFINITY));
+}
