@@ -6,14 +6,17 @@ drawing_function <- function(inverse) {
   function(n, dist, ..., u = NULL, seed = NULL, stream = 0, antithetic = FALSE) {
     if (missing(n)) n <- NULL
     if (missing(dist)) dist <- NULL
-    plain <- missing(u) & missing(antithetic)
-    quick <- plain & is.list(dist) & ...length() == 0L
-    x <- if (quick) .Call(C_draw_quickly, dist, inverse, n, seed, stream)
-    own_stream <- plain & missing(seed) & missing(stream)
-    if (own_stream & is.character(dist)) x <- draw_one(n, dist, ...)
+    if (is.list(dist)) {
+      # Nothing but `seed` and `stream` may come with the count and the law.
+      plain <- nargs() + missing(seed) + missing(stream) == 4L & !is.null(n)
+      x <- if (plain) .Call(C_draw_quickly, dist, inverse, n, seed, stream)
+    } else {
+      x <- if (nargs() == 2L + ...length() & is.character(dist)) draw_one(n, dist, ...)
+    }
     if (!is.null(x)) {
       return(x)
     }
+    own_stream <- missing(u) & missing(seed) & missing(stream) & missing(antithetic)
     source <- if (!own_stream) uniform_source(u, seed, stream, antithetic)
     draw_as_typed(n, dist, list(...), inverse, source, typed_names(sys.call(), parent.frame()))
   }

@@ -65,7 +65,10 @@ variables_of <- function(f) {
     if (!is.null(home)) variables[name] <- tryCatch(list(get(name, home)), error = function(e) NULL)
   }
   # As in sapply(x, "helper").
-  strings <- as.character(strings_in(body(f)))
+  by_name <- any(grepl(
+    "apply|^(do.call|match.fun|get|Map|Reduce|outer|integrate)$", all.names(body(f))
+  ))
+  strings <- as.character(if (by_name) strings_in(body(f)))
   strings <- unique(strings[!strings %in% c("", names(variables))])
   helpers <- mget(
     strings[nchar(strings, "bytes") < 100], environment(f), "function", list(NULL), TRUE

@@ -14,6 +14,16 @@ bystanders <- c(
   "length", "seq_along", "NROW", "is.numeric", "is.null", "missing", "stopifnot", "<<-", "function"
 )
 
+# A quick look, which lets most functions through unread.
+may_reduce <- function(f) {
+  used <- if (is_own_closure(f)) unique(all.names(body(f)))
+  called <- mget(
+    as.character(used[nzchar(used) & !used %in% names(formals(f))]), environment(f) %||% baseenv(),
+    "function", list(NULL), TRUE
+  )
+  any(used %in% reducers) || any(vapply(called, is_own_closure, TRUE))
+}
+
 # Whether `f` applies a reducer to something that depends on the arguments `inputs`.
 reduces <- function(f, inputs, depth = 3) {
   if (!is_own_closure(f) || depth == 0) {

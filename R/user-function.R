@@ -20,7 +20,10 @@ bind_function <- function(f, name, arguments = list(), inputs = 1) {
   } else {
     setdiff(accepted, names(Filter(Negate(is_law), arguments)))
   }
-  list(f = freeze(f), arguments = freeze(arguments), name = name, pointwise = reduces(f, varying))
+  list(
+    f = freeze(f), arguments = freeze(arguments), name = name,
+    pointwise = may_reduce(f) && reduces(f, varying)
+  )
 }
 
 # A function of vectors that returns one double for each element, whether or not the user's

@@ -165,11 +165,24 @@ SEXP variates_uniforms(double *out, R_xlen_t count) {
 }
 
 static SEXP get_seed_body(void *data) {
+  request *r = data;
   if (!R_existsVarInFrame(R_GlobalEnv, R_SeedsSymbol)) return R_NilValue;
-  return Rf_eval(R_SeedsSymbol, R_GlobalEnv);
+  SEXP seed = PROTECT(Rf_eval(R_SeedsSymbol, R_GlobalEnv));
+  if (TYPEOF(seed) == INTSXP) {
+    r->data = INTEGER(seed);
+    r->count = XLENGTH(seed);
+  }
+  UNPROTECT(1);
+  return R_NilValue;
 }
 
-SEXP variates_get_seed(void) { return guarded(get_seed_body, NULL); }
+SEXP variates_get_seed(const int **words, R_xlen_t *count) {
+  request r = {0};
+  SEXP outcome = guarded(get_seed_body, &r);
+  *words = r.data;
+  *count = r.count;
+  return outcome;
+}
 
 static SEXP set_seed_body(void *data) {
   request *r = data;

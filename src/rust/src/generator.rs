@@ -41,10 +41,10 @@ impl Generator {
     /// The current `.Random.seed`, which is made if there is none yet.
     pub fn snapshot(&self) -> Result<Vec<i32>> {
         self.publish()?;
-        if r::get_seed()?.as_integer_slice().is_none() {
+        if r::get_seed()?.is_empty() {
             r::uniforms(&mut [])?;
         }
-        Ok(r::get_seed()?.as_integer_slice().unwrap_or_default().to_vec())
+        r::get_seed()
     }
 
     pub fn restore(&self, seed: &[i32]) -> Result<()> {
@@ -62,7 +62,6 @@ impl Source for &Generator {
         let state = &mut *self.0.borrow_mut();
         if state.held.is_none() {
             let seed = r::get_seed()?;
-            let seed = seed.as_integer_slice().unwrap_or_default();
             // Knuth's generators keep their position last, and the twister first.
             let mark: Vec<i32> = seed.iter().take(8).chain(seed.last()).copied().collect();
             if seed.len() > 1 && mark == state.last_read {

@@ -20,7 +20,7 @@ extern "C" {
     fn variates_expand(vector: SEXP) -> SEXP;
     fn variates_poll() -> SEXP;
     fn variates_uniforms(out: *mut f64, count: isize) -> SEXP;
-    fn variates_get_seed() -> SEXP;
+    fn variates_get_seed(words: *mut *const i32, count: *mut isize) -> SEXP;
     fn variates_set_seed(state: *const i32, count: isize) -> SEXP;
     fn variates_take(to: SEXP, offset: isize, from: SEXP, codes: *const i32, count: isize) -> SEXP;
     fn variates_shape(vector: SEXP, columns: isize, dimnames: SEXP) -> SEXP;
@@ -110,13 +110,16 @@ pub fn uniforms(out: &mut [f64]) -> Result<()> {
     done(unsafe { variates_uniforms(out.as_mut_ptr(), out.len() as isize) })
 }
 
-/// `.Random.seed`, or NULL.
-pub fn get_seed() -> Result<Robj> {
-    let seed = object(unsafe { variates_get_seed() })?;
-    if kind(&seed) == SEXPTYPE::INTSXP {
-        expand(&seed)?;
-    }
-    Ok(seed)
+/// A copy of `.Random.seed`, which is empty if there is no such integer vector.
+pub fn get_seed() -> Result<Vec<i32>> {
+    let (mut words, mut count) = (std::ptr::null(), 0);
+    done(unsafe { variates_get_seed(&mut words, &mut count) })?;
+    // R has allocated nothing since it gave the pointer, so the vector is still there.
+    Ok(if count == 0 {
+        Vec::new()
+    } else {
+        unsafe { std::slice::from_raw_parts(words, count as usize) }.to_vec()
+    })
 }
 
 pub fn set_seed(state: &[i32]) -> Result<()> {

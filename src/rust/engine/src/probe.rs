@@ -1,5 +1,7 @@
 //! Looks at a function on a grid, and closes in on its peaks and edges.
 
+use std::sync::LazyLock;
+
 use crate::float::{cuts_by_rank, sort_unique, steps, ulp};
 use crate::host::Function;
 use crate::Result;
@@ -26,7 +28,7 @@ pub fn ladder(from: i32, to: i32, per_decade: u32) -> Vec<f64> {
 
 /// Distances from 1e-15 to 1e15. From 1e-3 to 1e6 they are at most 1.25% apart, and are the round
 /// numbers at which people put peaks.
-pub fn standard_ladder() -> Vec<f64> {
+pub static STANDARD_LADDER: LazyLock<Vec<f64>> = LazyLock::new(|| {
     let thousandths =
         (1000..2000).step_by(10).chain((2000..5000).step_by(25)).chain((5000..10_000).step_by(50));
     let round = (-3..6).flat_map(|e| {
@@ -34,7 +36,7 @@ pub fn standard_ladder() -> Vec<f64> {
         thousandths.clone().map(move |m| f64::from(m) * up / down)
     });
     ladder(-15, -3, 16).into_iter().chain(round).chain(ladder(6, 15, 16)).collect()
-}
+});
 
 /// The points at the given ascending distances on both sides of `centre`, in order.
 pub fn around(centre: f64, distances: &[f64]) -> impl Iterator<Item = f64> + '_ {

@@ -45,17 +45,17 @@ pub fn fit_at(places: Series, values: Series) -> Series {
     series
 }
 
-/// Clenshaw's recurrence at several places, whose steps can then overlap.
-pub fn values<const N: usize>(series: &Series, t: [f64; N]) -> [f64; N] {
-    let (mut next, mut after) = ([0.0; N], [0.0; N]);
-    for c in series[1..].iter().rev() {
-        (next, after) = (std::array::from_fn(|i| 2.0 * t[i] * next[i] + (c - after[i])), next);
-    }
-    std::array::from_fn(|i| t[i] * next[i] + (series[0] - after[i]))
-}
-
+/// Clenshaw's recurrence. `T_2k(t) = T_k(s)` for `s = 2 t^2 - 1`, and the odd terms obey the same recurrence in `s`. That
+/// gives two short chains of operations in place of one long one.
 pub fn value(series: &Series, t: f64) -> f64 {
-    values(series, [t])[0]
+    let s = 2.0 * t * t - 1.0;
+    let (mut even, mut odd) = ([series[DEGREE], 0.0], [0.0; 2]);
+    for k in (1..DEGREE / 2).rev() {
+        even = [2.0 * s * even[0] + (series[2 * k] - even[1]), even[0]];
+        odd = [2.0 * s * odd[0] + (series[2 * k + 1] - odd[1]), odd[0]];
+    }
+    let first_odd = 2.0 * s * odd[0] + (series[1] - odd[1]);
+    s * even[0] + (series[0] - even[1]) + t * (first_odd - odd[0])
 }
 
 pub fn mean(series: &Series) -> f64 {

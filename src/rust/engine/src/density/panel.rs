@@ -140,11 +140,8 @@ impl Panel {
             };
         let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
         let mut misfit = size(&series[TERMS - 2..]) - 4.0 * f64::EPSILON * high;
-        for group in self.witnesses.chunks(4) {
-            let group: [Probe; 4] = std::array::from_fn(|i| group[i % group.len()]);
-            for (p, y) in group.iter().zip(chebyshev::values(&series, group.map(|p| place(p.x)))) {
-                misfit = misfit.max((p.y - y).abs() - noise * high);
-            }
+        for p in &self.witnesses {
+            misfit = misfit.max((p.y - chebyshev::value(&series, place(p.x))).abs() - noise * high);
         }
         let mut error = misfit.max(0.0) * width;
         // Terms that have stopped falling are noise. As much as comes of rounding x is forgiven.

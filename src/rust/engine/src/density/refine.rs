@@ -83,7 +83,9 @@ impl Examined {
 fn first_panels(survey: &Survey) -> Vec<Panel> {
     // An odd factor keeps the nodes off round numbers, where a formula may give 0 / 0.
     let doubling = std::iter::successors(Some(0.937_1 * survey.spread), |d| Some(d * 2.0));
-    let distances: Vec<f64> = doubling.take_while(|&d| d > 0.0 && d < f64::MAX).collect();
+    let ends = survey.stretches.iter().flat_map(|stretch| stretch.ends);
+    let reach = ends.fold(0.0, |reach, end| (end - survey.centre).abs().max(reach));
+    let distances: Vec<f64> = doubling.take_while(|&d| d > 0.0 && d < reach).collect();
     let centre = survey.centre + 0.061_803 * survey.spread;
     let cuts: Vec<f64> = around(centre, &distances).collect();
     let stretches = survey.stretches.iter().flat_map(|stretch| {

@@ -3,7 +3,7 @@
 use super::{undefined, Density, Request, NEGLIGIBLE};
 use crate::error::Short;
 use crate::float::{sort_unique, steps, ulp};
-use crate::probe::{around, edge_between, evenly, ladder, locate_changes, standard_ladder};
+use crate::probe::{around, edge_between, evenly, ladder, locate_changes, STANDARD_LADDER};
 use crate::probe::{Peak, Probe, Probes};
 use crate::{Error, Result};
 
@@ -197,7 +197,7 @@ impl Surveyor<'_, '_> {
     }
 
     fn find_mass(&mut self, breaks: &[f64], least_looks: usize) -> Result<Outline> {
-        let mut x = self.grid(&standard_ladder(), 8000);
+        let mut x = self.grid(&STANDARD_LADDER, 8000);
         let per_decade = (64 / breaks.len().max(1)).clamp(1, 16) as u32;
         let distances = ladder(-15, 15, per_decade);
         for &at in breaks {

@@ -2,7 +2,7 @@
 
 use crate::float::ulp;
 use crate::host::Function;
-use crate::probe::{around, evenly, ladder, look, standard_ladder, Peak, Probe, Probes};
+use crate::probe::{around, evenly, ladder, look, Peak, Probe, Probes, STANDARD_LADDER};
 use crate::Result;
 
 /// Where the target is this far below its highest value, in logarithms, it counts as zero: there
@@ -58,7 +58,7 @@ fn grid(request: &Request) -> Vec<f64> {
     let [lower, upper] = request.bounds;
     let mut x = request.points.to_vec();
     if request.domain != Domain::Listed {
-        x.extend(around(0.0, &standard_ladder()).chain(evenly(lower, upper, 10_000)));
+        x.extend(around(0.0, &STANDARD_LADDER).chain(evenly(lower, upper, 10_000)));
         let distances = ladder(-30, 6, 2);
         for end in [lower, 0.0, upper] {
             x.extend(
