@@ -11,7 +11,8 @@ drawing_function <- function(inverse) {
       plain <- nargs() + missing(seed) + missing(stream) == 4L & !is.null(n)
       x <- if (plain) .Call(C_draw_quickly, dist, inverse, n, seed, stream)
     } else {
-      x <- if (nargs() == 2L + ...length() & is.character(dist)) draw_one(n, dist, ...)
+      plain <- nargs() == 2L + ...length() & is.character(dist)
+      x <- if (plain) draw_one(n, dist, ...)
     }
     if (!is.null(x)) {
       return(x)

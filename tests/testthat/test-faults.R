@@ -28,7 +28,8 @@ test_that("a condition in a callback reaches the user as it was raised, and R go
       warning("my warning")
       x
     }
-    expect_warning(expect_identical(caller(warns), want), "my warning")
+    warned <- capture_warnings(expect_identical(caller(warns), want))
+    expect_identical(unique(warned), "my warning")
     expect_identical(tryCatch(caller(warns), warning = conditionMessage), "my warning")
     expect_error(caller(function(x) numeric(2^50)), "allocate|too large")
     expect_identical(caller(identity), want)

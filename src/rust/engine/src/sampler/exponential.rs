@@ -37,6 +37,8 @@ fearless_simd::kernel!(
             // What 1 - u rounded away, as in `standard_exponential`.
             let lost = _mm512_sub_pd(u, _mm512_sub_pd(one, rest));
             let x = _mm512_fnmadd_pd(series, r, _mm512_sub_pd(lost, whole));
+            // At 1 - u = 1 the first entry would cancel only to rounding, which swamps a tiny u.
+            let x = _mm512_mask_mov_pd(x, _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(rest, one), u);
             f64x8::simd_from(simd, x).store_array(out);
         }
     }
