@@ -35,8 +35,7 @@ draw_as_typed <- function(n, dist, arguments, inverse, source, typed) {
   if (is_law(dist) || !any(nzchar(typed))) {
     return(draw_any(n, dist, arguments, inverse, source))
   }
-  foreign <- function(name, value, unnamed) !names_a_law(value) && !is.function(value)
-  matched <- rematch(list(n = n, dist = dist), arguments, typed, foreign)
+  matched <- rematch(list(n = n, dist = dist), arguments, typed)
   draw_any(matched$own$n, matched$own$dist, matched$extra, inverse, source)
 }
 
@@ -90,14 +89,27 @@ rdiscrete_inv <- function(n, prob, values = NULL, ..., u = NULL, seed = NULL, st
   source <- uniform_source(u, seed, stream, antithetic)
   own <- list(n = if (!missing(n)) n, prob = if (!missing(prob)) prob, values = values)
   typed <- typed_names(sys.call(), parent.frame())
-  matched <- rematch(own, list(...), typed, is_pmf_parameter(list(...)))
+  matched <- rematch(own, list(...), typed)
   own <- matched$own
-  is_count <- is.null(own$n) || (is.numeric(own$n) && length(own$n) == 1)
-  if (!any(is.null(u), is_count, c("n", "prob") %in% typed)) {
-    # With `u`, the count can be left out, and then the weights come first.
-    own <- list(prob = own$n, values = own$prob %||% own$values)
-  }
+  if (!is.null(u) && !"n" %in% typed) own <- without_count(own, typed, NROW(u))
   draw_discrete(own[["n"]], own[["prob"]], own[["values"]], matched$extra, source)
+}
+
+# With `u`, the count can be left out, and then the weights come first.
+without_count <- function(own, typed, count) {
+  if (is.null(own$n) || (is.numeric(own$n) && length(own$n) == 1)) {
+    return(own)
+  }
+  if (is.null(own$prob)) {
+    return(list(prob = own$n, values = own$values))
+  }
+  if (any("prob" %in% typed, !is.null(own$values), !is.atomic(own$prob))) {
+    return(own)
+  }
+  if (is.numeric(own$prob) && length(own$n) == count) {
+    abort("The first argument could be `n` or `prob`. Name the arguments: `prob =`, `values =`.")
+  }
+  list(prob = own$n, values = own$prob)
 }
 
 draw_discrete <- function(n, prob, values, arguments, source) {

@@ -157,7 +157,7 @@ enumerate_pmf <- function(f, bound, bounds, x, y) {
   positive <- which(weights > 0)
   # An end that came of underflow, or of leaving a faint tail out, is not the support's.
   ends <- range(positive)
-  real <- terms[ends] > 1e-100 * max(terms) &
+  real <- terms[ends] > 1e-200 * max(terms) &
     c(all(y[x < points[ends[1]]] == 0), all(y[x > points[ends[2]]] == 0))
   left_out <- y > 0 & !x %in% points
   discrete_law(

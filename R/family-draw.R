@@ -18,7 +18,7 @@ draw_one <- function(.count, .name, ...) {
 
 limits_of <- function(family, arguments) {
   for (value in arguments) {
-    if (!is.double(value) || length(value) != 1L || !is.null(attributes(value))) {
+    if (!all(is.double(value), length(value) == 1L, is.null(attributes(value)))) {
       return(NULL)
     }
   }

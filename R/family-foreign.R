@@ -5,7 +5,7 @@ foreign_family <- function(name, own) {
   takes <- function(f, arguments) all(arguments %in% names(formals(f)))
   precise <- takes(own$p, c("lower.tail", "log.p"))
   functions <- own
-  if (!takes(own$d, "log")) functions$d <- function(x, ..., log) maybe_log(own$d(x, ...), log)
+  if (!takes(own$d, "log")) functions$d <- function(.x, ..., log) maybe_log(own$d(.x, ...), log)
   if (!precise) {
     functions$p <- function(.x, ..., lower.tail, log.p) {
       stats::punif(own$p(.x, ...), 0, 1, lower.tail, log.p)
@@ -27,7 +27,7 @@ foreign_family <- function(name, own) {
 
 # Only the family's own functions know the ranges of its parameters.
 foreign_parameter <- function(value, name) {
-  if (!is.character(value)) value <- as_numbers(value, name)
+  if (!is.character(value) && !is.logical(value)) value <- as_numbers(value, name)
   if (length(value) == 0) abort("`", name, "` is empty. Give at least one value.")
   require_all(!is.na(value), value, name, "given")
   unname(value)

@@ -21,19 +21,19 @@ functions_in <- function(name, env) {
   lapply(c(d = "d", p = "p", q = "q"), function(prefix) get0(paste0(prefix, name), env, "function"))
 }
 
-find_family <- function(name) {
+find_family <- function(name, env = calling_environment()) {
   if (!is.character(name) || length(name) != 1 || is.na(name) || !nzchar(name)) {
     abort("`family` must be one name, such as \"norm\", but it is ", show_value(name), ".")
   }
   family <- family_index[[name]]
-  if (is.null(family)) find_other_family(name) else family
+  if (is.null(family)) find_other_family(name, env) else family
 }
 
-find_other_family <- function(name) {
+find_other_family <- function(name, env) {
   if (grepl("::", name, fixed = TRUE)) {
     return(family_in_package(sub("::.*", "", name), sub(".*::", "", name)))
   }
-  functions <- functions_in(name, calling_environment())
+  functions <- functions_in(name, env)
   if (!any(vapply(functions, is.null, TRUE))) {
     return(foreign_family(name, freeze(functions)))
   }
@@ -53,13 +53,13 @@ family_in_package <- function(package, name) {
   foreign_family(paste0(package, "::", name), functions)
 }
 
-# Where the user called the package from: the nearest caller that is not one of its functions.
+# Where the user called the package from, looking past lapply() and its like.
 calling_environment <- function() {
-  ours <- lapply(c(calling_environment, rinvt, rlaw), environment)
+  passed <- c(lapply(c(calling_environment, rinvt, rlaw), environment), .BaseNamespaceEnv)
   generation <- 1
   repeat {
     env <- parent.frame(generation)
-    if (identical(env, globalenv()) || !any(vapply(ours, identical, TRUE, parent.env(env)))) {
+    if (identical(env, globalenv()) || !any(vapply(passed, identical, TRUE, parent.env(env)))) {
       return(env)
     }
     generation <- generation + 1

@@ -97,7 +97,7 @@ free_names <- function(f) {
   code <- body(f)
   statements <- if (is_call_to(code, "{")) as.list(code)[-1] else list(code)
   own <- c(names(formals(f)), "...", "(", "{", "+", "-", "*", "/", "^", "<-")
-  free <- unlist(lapply(formals(f), all.names))
+  free <- c(unlist(lapply(formals(f), all.names)), names_in_defaults(code))
   for (statement in statements) {
     assigns <- is_call_to(statement, c("<-", "=")) && is.name(statement[[2]])
     used <- all.names(if (assigns) statement[[3]] else statement)
@@ -116,7 +116,17 @@ strings_in <- function(code) {
 }
 
 is_call_to <- function(code, names) {
-  is.call(code) && is.name(code[[1]]) && as.character(code[[1]]) %in% names
+  head <- if (is.call(code)) code[[1]]
+  if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
+  is.name(head) && as.character(head) %in% names
+}
+
+# all.names() passes over the defaults of the functions that are defined in `code`.
+names_in_defaults <- function(code) {
+  if (is.call(code) && "function" %in% all.names(code)) {
+    defaults <- if (is_call_to(code, "function")) lapply(code[[2]], all.names)
+    c(unlist(defaults), unlist(lapply(as.list(code), names_in_defaults)))
+  }
 }
 
 outer_targets <- function(code) {

@@ -10,7 +10,7 @@ law_discrete <- function(
   arguments$upper <- upper
   typed <- typed_names(sys.call(), parent.frame())
   matched <- rematch(
-    list(prob = prob, values = values), arguments, typed, is_pmf_parameter(arguments)
+    list(prob = prob, values = values), arguments, typed
   )
   discrete_from(matched$own$prob, matched$own$values, matched$extra)
 }

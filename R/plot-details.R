@@ -91,15 +91,18 @@ composition_picture <- function(run, xlim) {
   labels[named] <- names(dist$components)[named]
   if (count > 5) labels[5] <- "the others"
   colours <- c("sample", "sky", "good", "purple", "grey")
-  layers <- list()
-  base <- 0
-  for (k in seq_len(min(count, 5))) {
-    own_draws <- x[pmin(run$component, 5) == k]
-    bars <- Map(c, sample_bars(view, own_draws, length(x)), atom_bars(view, own_draws, length(x)))
-    layers[[k]] <- layer(
-      "bars", bars$from, base, bars$to, base + bars$heights, colours[k], labels[k]
-    )
-    base <- base + bars$heights
+  shown <- seq_len(min(count, 5))
+  stack <- function(bars_of, labelled) {
+    bars <- lapply(shown, function(k) bars_of(view, x[pmin(run$component, 5) == k], length(x)))
+    tops <- lapply(shown, function(k) Reduce(`+`, lapply(bars[1:k], `[[`, "heights")))
+    lapply(shown, function(k) {
+      base <- tops[[k]] - bars[[k]]$heights
+      layer(
+        "bars", bars[[k]]$from, base, bars[[k]]$to, tops[[k]], colours[k], if (labelled) labels[k]
+      )
+    })
   }
-  density_frame(view, c(layers, own$layers), max(own$top, base))
+  layers <- c(stack(sample_bars, TRUE), stack(atom_bars, FALSE))
+  top <- max(own$top, unlist(lapply(layers, function(layer) layer$data$y2)))
+  density_frame(view, c(layers, own$layers), top)
 }

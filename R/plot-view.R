@@ -71,7 +71,9 @@ grid_across <- function(view) {
 # Bins that start at the view's edge, and for counts hold equally many whole numbers.
 bin_edges <- function(view, count) {
   if (view$dist$storage == "double") {
-    return(seq(view$xlim[1], view$xlim[2], length.out = count + 1))
+    ends <- narrower(view$xlim, view$dist$support)
+    if (ends[1] >= ends[2]) ends <- view$xlim
+    return(seq(ends[1], ends[2], length.out = count + 1))
   }
   floor(view$xlim[1]) - 0.5 + ceiling((diff(view$xlim) + 1) / count) * (0:count)
 }

@@ -7,8 +7,7 @@ rar <- function(
   own <- list(
     n = if (!missing(n)) n, target = if (!missing(target)) target, proposal = proposal, c = c
   )
-  foreign <- function(name, value, unnamed) name != "c" && is.numeric(value)
-  matched <- rematch(own, list(...), typed_names(sys.call(), parent.frame()), foreign)
+  matched <- rematch(own, list(...), typed_names(sys.call(), parent.frame()))
   proposal <- matched$own$proposal
   c <- matched$own$c
   run <- list(

@@ -11,7 +11,7 @@ reducers <- c(
 
 # These do not pass their arguments' values on to the function's value.
 bystanders <- c(
-  "length", "seq_along", "NROW", "is.numeric", "is.null", "missing", "stopifnot", "<<-", "function"
+  "length", "seq_along", "NROW", "is.numeric", "is.null", "missing", "stopifnot", "<<-"
 )
 
 # A quick look, which lets most functions through unread.
@@ -29,7 +29,9 @@ reduces <- function(f, inputs, depth = 3) {
   if (!is_own_closure(f) || depth == 0) {
     return(FALSE)
   }
-  state <- list2env(list(varying = inputs, found = FALSE, env = environment(f), depth = depth))
+  state <- list2env(list(
+    varying = inputs, found = FALSE, helpers = list(), env = environment(f), depth = depth
+  ))
   varies(body(f), state)
   state$found
 }
@@ -42,14 +44,31 @@ varies <- function(code, state) {
   if (is_call_to(code, bystanders) || is_guard(code)) {
     return(FALSE)
   }
+  if (is_call_to(code, "function")) inner_varies(code, NULL, state) else call_varies(code, state)
+}
+
+call_varies <- function(code, state) {
   arguments <- vapply(as.list(code)[-1], varies, TRUE, state)
-  if (any(arguments)) {
-    if (is_call_to(code, c("<-", "="))) state$varying <- c(state$varying, all.vars(code[[2]])[1])
+  if (is_call_to(code, c("<-", "="))) {
+    target <- c(all.vars(code[[2]]), "(")[1]
+    if (arguments[2]) state$varying <- c(state$varying, target)
+    if (is_call_to(code[[3]], "function")) state$helpers[[target]] <- code[[3]]
+  } else if (any(arguments)) {
     state$found <- any(
       state$found, is_call_to(code, reducers), helper_reduces(code, arguments, state)
     )
   }
   any(arguments)
+}
+
+# Reads a function that is defined inside another. Its own arguments vary only if they are `inputs`.
+inner_varies <- function(code, inputs, state) {
+  inner <- list2env(as.list(state))
+  inner$varying <- c(setdiff(state$varying, names(code[[2]])), inputs)
+  inner$depth <- state$depth - 1
+  result <- state$depth > 0 && varies(code[[3]], inner)
+  state$found <- inner$found
+  result
 }
 
 # An `if` that only stops or warns.
@@ -62,11 +81,18 @@ is_guard <- function(code) {
 }
 
 helper_reduces <- function(code, varying, state) {
-  helper <- if (is.name(code[[1]])) get0(as.character(code[[1]]), state$env, "function")
+  name <- if (is.name(code[[1]])) as.character(code[[1]]) else "("
+  local <- state$helpers[[name]]
+  helper <- if (is.null(local)) get0(name, state$env, "function") else eval(local, state$env)
   if (!is_own_closure(helper)) {
     return(FALSE)
   }
   flags <- as.call(c(code[[1]], as.list(varying)))
   matched <- tryCatch(as.list(match.call(helper, flags))[-1], error = function(e) list())
-  reduces(helper, names(Filter(isTRUE, matched)), state$depth - 1)
+  inputs <- names(Filter(isTRUE, matched))
+  if (is.null(local)) {
+    return(reduces(helper, inputs, state$depth - 1))
+  }
+  inner_varies(local, inputs, state)
+  state$found
 }

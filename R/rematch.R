@@ -8,19 +8,26 @@ typed_names <- function(call, env) {
 }
 
 # `own` holds our leading arguments as R matched them, NULL where missing, and `extra` is list(...).
-# `foreign(name, value, unnamed)` says whether a value that went to ours by name was not meant for
-# it.
-rematch <- function(own, extra, typed, foreign) {
+# A name is handed back if a function or family in the call has a parameter of just that name.
+rematch <- function(own, extra, typed) {
   formals <- names(own)
-  claimed <- vapply(formals, function(formal) {
-    c(intersect(typed, formal), typed[nzchar(typed) & startsWith(formal, typed)], "")[1]
-  }, "")
+  claimed <- vapply(
+    formals,
+    function(formal) {
+      c(typed[typed == formal], typed[nzchar(typed) & startsWith(formal, typed)], "")[1]
+    },
+    ""
+  )
   bare <- !nzchar(names(extra) %||% character(length(extra)))
   by_place <- own[!nzchar(claimed)]
   unnamed <- unname(c(by_place[seq_len(min(length(by_place), sum(!nzchar(typed))))], extra[bare]))
-  taken <- Filter(function(formal) {
-    if (formal == "n") is_count_first(typed, unnamed) else foreign(formal, own[[formal]], unnamed)
-  }, formals[nzchar(claimed)])
+  # Of the full names, only these two are common as parameters. `n` is one only after a bare count.
+  count_first <- !nzchar(typed[1]) && is_whole_within(unnamed[[1]], 0, Inf)
+  doubtful <- nzchar(claimed) &
+    (claimed != formals | formals == "prob" | (formals == "n" & count_first))
+  env <- if (any(doubtful)) calling_environment()
+  wanted <- if (any(doubtful)) lapply(c(own, extra), parameters_of, env)
+  taken <- formals[doubtful & claimed %in% unlist(wanted)]
   if (length(taken) == 0) {
     return(list(own = own, extra = extra))
   }
@@ -30,17 +37,10 @@ rematch <- function(own, extra, typed, foreign) {
   list(own = own, extra = c(unnamed[-seq_along(open)], extra[!bare], returned))
 }
 
-# A call that starts with a bare number has given the count, so its `n =` is something else.
-is_count_first <- function(typed, unnamed) {
-  !nzchar(typed[1]) && is.numeric(unnamed[[1]]) && length(unnamed[[1]]) == 1
-}
-
-# `prob` or `p` is a parameter when a pmf, a recurrence or a family's name is given too.
-is_pmf_parameter <- function(extra) {
-  function(name, value, unnamed) {
-    is_family <- function(x) is.character(x) && length(x) == 1 && x %in% names(family_index)
-    has_function <- any(c("pmf", "ratio") %in% names(extra)) ||
-      any(vapply(unnamed, is.function, TRUE))
-    name == "prob" && is.numeric(value) && (has_function || any(vapply(unnamed, is_family, TRUE)))
+parameters_of <- function(x, env) {
+  if (is.function(x)) {
+    names(formals(if (is.primitive(x)) identity else x))[-1]
+  } else if (is.character(x) && length(x) == 1) {
+    tryCatch(names(find_family(x, env)$defaults), variates_error = function(e) NULL)
   }
 }

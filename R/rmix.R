@@ -5,12 +5,22 @@ rmix <- function(n, components, weights = NULL, ..., details = FALSE, u = NULL, 
   refuse_extra(list(...), "rmix() takes its parameters inside `components`")
   details <- as_flag(details, "details")
   source <- uniform_source(u, seed, stream)
-  dist <- mixture_law(if (!missing(components)) components, weights)
-  n <- draw_count(if (!missing(n)) n, source, dist$uniforms)
-  plan <- plan_of(dist, FALSE, n)
-  if (!details) {
-    return(.Call(C_draw_plan, plan, n, source))
+  if (missing(n)) n <- NULL
+  if (missing(components)) components <- NULL
+  if (!is.null(u) && is.list(n) && !is.list(components)) {
+    # With `u`, the count can be left out, and then the components come first.
+    weights <- components %||% weights
+    components <- n
+    n <- NULL
   }
+  dist <- mixture_law(components, weights)
+  n <- draw_count(n, source, dist$uniforms)
+  plan <- plan_of(dist, FALSE, n)
+  if (details) composition_details(dist, plan, n, source) else .Call(C_draw_plan, plan, n, source)
+}
+
+# The engine gives the components as a second column.
+composition_details <- function(dist, plan, n, source) {
   plan$sampler$labelled <- TRUE
   plan$matrix <- TRUE
   plan$like <- NULL

@@ -41,7 +41,10 @@ batch_function <- function(bound, most_warnings = 3) {
       return(one_by_one(bound, columns))
     }
     if (is.na(vectorised)) {
+      before <- generator_state()
       values <- first_batch(bound, columns)
+      # A transform that draws may take one random number for a whole vector.
+      if (bound$name == "f" && !identical(before, generator_state())) values <- NULL
       vectorised <<- !is.null(values)
       return(values %||% one_by_one(bound, columns))
     }

@@ -19,7 +19,8 @@ law_continuous(..., pdf = NULL, log_pdf = NULL, cdf = NULL, quantile = NULL,
 }
 \value{
 A law: see \link{variates}. It keeps the values that the functions' variables have now, global ones too,
-except for variables that they assign to with \code{<<-} and the contents of environments.
+except for variables that they assign to with \code{<<-} and what they reach through an
+environment, \code{get()} or method dispatch.
 }
 \section{When it applies}{
 A density may have several modes, gaps, kinks, jumps, edges that you do not declare, poles and heavy

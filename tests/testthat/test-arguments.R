@@ -106,9 +106,18 @@ test_that("short names reach the user's function, though R matches them to our a
   expect_equal(rinvt(5, dist = "hyper", m = 5, n = 10, k = 3, seed = 1), qhyper(u, 5, 10, 3))
   expect_equal((function(...) rinvt(...))(5, dist = "signrank", n = 10, seed = 1), qsignrank(u, 10))
   expect_equal(rinvt(n = 5, "hyper", 5, 10, 3, seed = 1), qhyper(u, 5, 10, 3))
-  expect_identical(
-    rdiscrete_inv(u = c(0.1, 0.5, 0.9), c(0.6, 0.3, 0.1), c(10, 20, 30)), c(10, 10, 20)
-  )
+  expect_identical(rdiscrete_inv(u = c(0.1, 0.9), c(0.6, 0.3, 0.1), c(10, 20, 30)), c(10, 20))
+  expect_refusal(rdiscrete_inv(u = 1:3 / 4, c(0.6, 0.3, 0.1), c(10, 20, 30)), "`n` or `prob`")
+  expect_identical(rdiscrete_inv(7:8, 1:2, values = c("a", "b"), u = c(0.1, 0.9)), c("a", "b"))
+  expect_identical(rmix(list(law("unif"), law("exp")), c(9, 1), u = c(0.5, 0.25)), 0.25)
+  for (name in c("Geometric", "stats::geom")) {
+    expect_equal(rdiscrete_inv(5, name, prob = 0.3, seed = 1), qgeom(u, 0.3))
+    expect_equal(rdiscrete_inv(name, prob = 0.3, u = u), qgeom(u, 0.3))
+  }
+  expect_equal(rdiscrete_inv(5, function(k, v = 1) dpois(k, v), v = 20, seed = 1), qpois(u, 20))
+  expect_identical(rdiscrete_inv(1, values = 11, n = 2), c(11, 11))
+  expect_identical(rdiscrete_inv(2, "t", prob = 1), c("t", "t"))
+  expect_equal(sapply(2, rinvt, n = 1, dist = "exp", seed = 1), qexp(u[1], 2))
   expect_equal(rdiscrete_inv(u = u, law("pois", 3)), qpois(u, 3))
 })
 

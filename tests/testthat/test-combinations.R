@@ -154,3 +154,20 @@ test_that("a pole inside a transform gives no number for a moment that does not 
     expect_false(is.finite(facts$mean) || is.finite(facts$variance))
   }
 })
+
+test_that("a reducer in a local helper, or a single random number, is noticed too", {
+  u <- matrix(uniforms(4000), 2)
+  forms <- list(
+    function(p, x) p * base::max(0, base::min(x, 99) - 6),
+    function(p, x) {
+      excess <- function(z) max(0, min(z, 99) - 6)
+      p * excess(x)
+    }
+  )
+  for (f in forms) {
+    x <- rlaw(2000, law_transform(f, law("unif"), law("exp")), seed = 1)
+    expect_equal(x, u[1, ] * pmax(0, qexp(u[2, ]) - 6))
+  }
+  thinned <- law_transform(function(p) p * rbinom(1, 1, 0.99), law("unif"))
+  expect_equal(mean(after_seed(1, rlaw(1e4, thinned)) == 0), 0.01, tolerance = 0.3)
+})

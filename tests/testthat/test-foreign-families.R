@@ -44,3 +44,10 @@ test_that("zero-modified families draw their zeros, whatever their q functions s
     )
   }
 })
+
+test_that("parameters of any name and logical ones reach a family found through lapply()", {
+  dodd <- function(y, x, flip) dexp(y, x)
+  podd <- function(q, x, flip) pexp(q, x)
+  qodd <- function(p, x, flip) qexp(p, x) + 0 * length(stopifnot(is.logical(flip)))
+  expect_equal(dlaw(1, lapply("odd", law, x = 2, flip = TRUE)[[1]]), dexp(1, 2))
+})

@@ -57,10 +57,11 @@ test_that("a law keeps the values that its function's variables had", {
   helpers <- list(add = function(x) x + shift)
   add <- function(x) x + shift
   factory <- function(...) function(x) x + sum(...)
-  made <- list(function(x) helpers$add(x), function(x) sapply(x, "add"), factory(shift))
+  made <- list(function(x) helpers$add(x), function(x) sapply(x, "add"), factory(shift),
+ function(x) (function(by = shift) x + by)())
   laws <- lapply(made, law_transform, law_discrete(1, 0))
   shift <- 2
-  expect_identical(vapply(laws, rlaw, 0, n = 1), c(1, 1, 1))
+  expect_identical(vapply(laws, rlaw, 0, n = 1), c(1, 1, 1, 1))
 })
 
 # The paths to all the vectors in a nested list.
