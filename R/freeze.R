@@ -65,16 +65,16 @@ variables_of <- function(f) {
     if (!is.null(home)) variables[name] <- tryCatch(list(get(name, home)), error = function(e) NULL)
   }
   # As in sapply(x, "helper").
-  by_name <- any(grepl(
-    "apply|^(do.call|match.fun|get|Map|Reduce|outer|integrate)$", all.names(body(f))
-  ))
+  used <- all.names(body(f))
+  callers <- c("do.call", "match.fun", "get", "Map", "Reduce", "outer", "integrate")
+  by_name <- any(endsWith(used, "apply") | used %in% callers)
   strings <- as.character(if (by_name) strings_in(body(f)))
   strings <- unique(strings[!strings %in% c("", names(variables))])
   helpers <- mget(
     strings[nchar(strings, "bytes") < 100], environment(f), "function", list(NULL), TRUE
   )
   # The dots of the function that made `f` would otherwise be worked out at its first call.
-  if ("..." %in% all.names(body(f)) && !"..." %in% names(formals(f))) {
+  if ("..." %in% used && !"..." %in% names(formals(f))) {
     try(eval(quote(list(...)), environment(f)), silent = TRUE)
   }
   c(variables, Filter(is_own_closure, helpers))

@@ -192,21 +192,27 @@ density_rows <- if (length(unuran) == 2) {
   ))
 }
 
+# The whole time of a call, and the time without R's collector.
 with_threads <- function(threads, size) {
   options(variates.threads = threads)
   on.exit(options(variates.threads = 1))
+  gc(full = FALSE)
+  collecting <- gc.time(TRUE)[3]
+  started <- bench::hires_time()
   rinvt(size, gamma_law, seed = 1)
+  (bench::hires_time() - started) - c(0, gc.time()[3] - collecting)
 }
 large <- lapply(c(1e7, 1e8), function(size) {
-  found <- race(
-    bquote(with_threads(2, .(size))), bquote(with_threads(1, .(size))),
-    turns = if (size > 1e7) 5 else 21
-  )
-  c(
-    n = format(size), `one thread` = figure(found$peer * 1e9 / size),
-    `two threads` = figure(found$ours * 1e9 / size), `speed-up` = paste0(figure(found$ratio), "x"),
-    target = verdict(found$ratio, if (size == 1e7) 1.5 else NA)
-  )
+  taken <- replicate(if (size > 1e7) 7 else 21, cbind(with_threads(1, size), with_threads(2, size)))
+  lapply(1:2, function(i) {
+    ratio <- median(taken[i, 1, ] / taken[i, 2, ])
+    c(
+      n = format(size), collector = c("included", "left out")[i],
+      `one thread` = figure(median(taken[i, 1, ]) * 1e9 / size),
+      `two threads` = figure(median(taken[i, 2, ]) * 1e9 / size),
+      `speed-up` = paste0(figure(ratio), "x"), target = verdict(ratio, if (size == 1e7) 1.5 else NA)
+    )
+  })
 })
 
 memory_row <- function(call, limit) {
@@ -253,8 +259,8 @@ figures <- c(
   if (is.null(density_rows)) c("SciPy was not installed.", ""), density_rows, "### One draw", "",
   "Microseconds a call.", "", markdown_table(single), "### Where base R is as fast or faster", "",
   "Nanoseconds a draw.", "", markdown_table(slower), "### Threads", "",
-  "Nanoseconds a draw of the prepared gamma(2.5) law.", "", markdown_table(large), "### Memory", "",
-  "Megabytes.", "", markdown_table(memory), "### Many components", "",
+  "Nanoseconds a draw of the prepared gamma(2.5) law.", "", markdown_table(do.call(c, large)),
+  "### Memory", "", "Megabytes.", "", markdown_table(memory), "### Many components", "",
   "Milliseconds for 1e6 draws, set-up included.", "", markdown_table(components)
 )
 page <- readLines("bench/README.md")

@@ -101,7 +101,14 @@ impl Job<'_> {
         }
         let queue = Mutex::new(self.shares(out));
         let stop = AtomicBool::new(false);
-        let next = || queue.lock().ok().filter(|_| !stop.load(Relaxed))?.next();
+        // Neighbouring shares meet inside a huge page, which two threads would both fault in and
+        // clear. So a thread claims several in a row while plenty are left.
+        let claim = || {
+            let mut queue = queue.lock().ok().filter(|_| !stop.load(Relaxed))?;
+            let count = queue.len().div_ceil(2 * threads).min(8);
+            (count > 0).then(|| queue.by_ref().take(count).collect::<Vec<_>>())
+        };
+        let claimed = || std::iter::from_fn(claim).flatten().take_while(|_| !stop.load(Relaxed));
         let run = |share: &mut Share<T>, host: &mut dyn Host| {
             let fresh_rows = share.first >> u32::from(self.antithetic);
             let position = fresh_rows as u64 * self.sampler.uniforms() as u64;
@@ -109,7 +116,7 @@ impl Job<'_> {
         };
         let work = || {
             let mut failed = Vec::new();
-            while let Some(mut share) = next() {
+            for mut share in claimed() {
                 if run(&mut share, &mut Offline).is_err() {
                     failed.push(share);
                 }
@@ -123,7 +130,7 @@ impl Job<'_> {
                 .collect();
             let mut run_here =
                 |mut share: Share<T>| run(&mut share, host).and_then(|()| host.poll());
-            let mut outcome = std::iter::from_fn(next).try_for_each(&mut run_here);
+            let mut outcome = claimed().try_for_each(&mut run_here);
             stop.store(true, Relaxed);
             for worker in workers {
                 let failed = worker.join().map_err(|_| {
@@ -151,7 +158,7 @@ impl Job<'_> {
         (SHARE / cost).max(1).next_multiple_of(self.block_rows())
     }
 
-    fn shares<'a, T>(&self, out: &'a mut [T]) -> impl Iterator<Item = Share<'a, T>> {
+    fn shares<'a, T>(&self, out: &'a mut [T]) -> impl ExactSizeIterator<Item = Share<'a, T>> {
         let n = out.len() / self.sampler.width();
         let rows = self.share_rows();
         let mut columns: Vec<_> = out.chunks_mut(n.max(1)).map(|c| c.chunks_mut(rows)).collect();

@@ -160,39 +160,42 @@ pub fn build(cdf: &mut dyn Function, request: &Request) -> Result<Table> {
             break;
         }
         let mut levels = cdf.evaluate(&x)?.into_iter().map(Level);
+        let mut points = Vec::new();
         for (span, step) in batch {
-            let points = step.points().iter().zip(&mut levels);
-            let points: Vec<Point> = points.map(|(&x, level)| Point { x, level }).collect();
-            builder.advance(span, step, points)?;
+            points.clear();
+            points.push(span.from);
+            points.extend(
+                step.points().iter().zip(&mut levels).map(|(&x, level)| Point { x, level }),
+            );
+            points.push(span.to);
+            builder.advance(span, step, &mut points)?;
         }
     }
     Ok(assemble::table(builder.done, builder.u_error))
 }
 
 impl Builder<'_> {
-    fn advance(&mut self, span: Span, step: Step, points: Vec<Point>) -> Result<()> {
-        if let Some(point) = points.iter().find(|p| p.level.0.is_nan()) {
+    /// `nodes` holds the span's ends around the points of its step.
+    fn advance(&mut self, span: Span, step: Step, nodes: &mut [Point]) -> Result<()> {
+        if let Some(point) = nodes.iter().find(|p| p.level.0.is_nan()) {
             return self.refuse(span, format!("is NaN at x = {}.", Short(point.x)));
         }
         if let Step::Test(fit) = step {
-            return self.test(span, &fit, &points);
+            return self.test(span, &fit, &nodes[1..]);
         }
-        let mut nodes = Vec::with_capacity(points.len() + 2);
-        let mut last = span.from;
-        nodes.push(last);
-        for mut point in points.into_iter().chain([span.to]) {
-            let fall = last.level.minus(point.level).max(point.level.minus(span.to.level));
+        let mut last = span.from.level;
+        for point in &mut *nodes {
+            let fall = last.minus(point.level).max(point.level.minus(span.to.level));
             if fall > SAFETY * self.request.accuracy.absolute {
                 let at = Short(point.x);
                 return self
                     .refuse(span, format!("decreases near x = {at}, which a cdf never does."));
             }
-            point.level = point.level.within(last.level, span.to.level);
-            last = point;
-            nodes.push(point);
+            last = point.level.within(last, span.to.level);
+            point.level = last;
         }
         let rising = nodes.windows(2).all(|p| p[1].level.minus(p[0].level) > 0.0);
-        match (step, <&[Point; NODES]>::try_from(nodes.as_slice())) {
+        match (step, <&[Point; NODES]>::try_from(&*nodes)) {
             (Step::Nodes(_), Ok(nodes)) if rising => self.fit(span, nodes),
             _ => {
                 for pair in nodes.windows(2) {
