@@ -1,7 +1,7 @@
 # `make demo`: draws with each method, and prints the results beside theory.
 
 library(variates)
-set.seed(2020)
+set.seed(1)
 n <- 1e5
 
 beside_theory <- function(call, dist) {
