@@ -26,6 +26,7 @@ step("a missing or old Rust gets a plain message", {
   message_with <- function(version) {
     tools <- tempfile()
     dir.create(tools)
+    file.symlink(Sys.which("rm"), tools) # R calls it on quitting.
     for (tool in file.path(tools, if (!is.na(version)) c("cargo", "rustc"))) {
       writeLines(c("#!/bin/sh", paste("echo rustc", version)), tool)
       Sys.chmod(tool, "755")
