@@ -6,6 +6,9 @@ abort <- function(..., class = NULL) {
 
 `%||%` <- function(x, otherwise) if (is.null(x)) otherwise else x # nolint: object_name_linter.
 
+# The names, with "" where there is none.
+names_of <- function(x) names(x) %||% character(length(x))
+
 muffle <- function(warning) tryInvokeRestart("muffleWarning")
 
 show_number <- function(x) vapply(x, format, "", digits = 7)

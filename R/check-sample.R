@@ -52,7 +52,7 @@ ks_test <- function(x, cdf) {
   below <- cdf(just_below(x))
   above <- pmax(u, cdf(just_above(x)))
   jumps <- which(above - below > 1e-9)
-  u[jumps] <- below[jumps] + (above - below)[jumps] * private_uniforms(length(jumps))
+  u[jumps] <- below[jumps] + (above - below)[jumps] * private_draws(length(jumps))
   test <- suppressWarnings(stats::ks.test(u, "punif", exact = length(x) < 100))
   list(
     statistic = test$statistic, p.value = test$p.value, alternative = "two-sided",

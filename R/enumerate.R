@@ -141,13 +141,14 @@ dense_range <- function(f, name, bounds, x, y) {
 }
 
 enumerate_pmf <- function(f, bound, bounds, x, y) {
-  mass <- y / max(y) * grid_widths(x)
+  widths <- grid_widths(x)
+  mass <- y / max(y) * widths
   tails <- discrete_tails(mass)
   matters <- pmin(tails$below[-1], tails$above[-length(tails$above)]) > unreachable_mass & y > 0
   # A faint point may be the foot of a peak between the points of the grid.
   peaks <- y > 0 & y >= c(y[-1], 0) & y >= c(0, y[-length(y)])
-  everything <- sum(grid_widths(x)[y > 0]) <= 2^17
-  keep <- if (everything) y > 0 else matters | (peaks & grid_widths(x) > 1)
+  everything <- sum(widths[y > 0]) <= 2^17
+  keep <- if (everything) y > 0 else matters | (peaks & widths > 1)
   points <- fill_in(x, keep) %||% too_many_terms(bound$name, x[matters][which.max(abs(x[matters]))])
   terms <- pmf_terms(bound$name, points, f(points))
   if (max(terms) < 1e-290) {
@@ -162,11 +163,11 @@ enumerate_pmf <- function(f, bound, bounds, x, y) {
   left_out <- y > 0 & !x %in% points
   discrete_law(
     points[positive], weights[positive], support = ifelse(real, points[ends], bounds),
-    mass = sum(terms), storage = if (fits_integer(points)) "integer" else "count",
+    mass = sum(terms), storage = whole_storage(points),
     origin = list(
       pmf = bound, bounds = bounds,
       tail = list(
-        points = x[left_out], weights = (y * grid_widths(x))[left_out] * max(weights) / max(terms)
+        points = x[left_out], weights = (y * widths)[left_out] * max(weights) / max(terms)
       )
     )
   )
@@ -183,7 +184,7 @@ ratio_law <- function(bound, bounds, truncating = FALSE) {
   points <- bounds[1] + seq(0, length(ratios))
   discrete_law(points[weights > 0], weights[weights > 0],
     support = c(bounds[1], if (attr(ratios, "ended")) max(points) else bounds[2]),
-    storage = if (fits_integer(points)) "integer" else "count", origin = list(ratio = bound)
+    storage = whole_storage(points), origin = list(ratio = bound)
   )
 }
 

@@ -1,3 +1,4 @@
+# Drawing from a family's member: singly, by name, or by a law's plan.
 
 # One draw from R's stream, for the loop that calls with new parameters each time. This gives what
 # draw_family() would sooner, or NULL for any call but the plainest.
@@ -8,7 +9,7 @@ draw_one <- function(.count, .name, ...) {
   if (is.null(values) || !isTRUE(all(values >= limits$least & values <= limits$most))) {
     return(NULL)
   }
-  u <- draw_uniforms(1, NULL)
+  u <- next_uniform()
   off <- withCallingHandlers(warning = muffle, {
     x <- family$functions$q(u, ...)
     family$functions$p(x, ...) - u

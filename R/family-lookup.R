@@ -81,8 +81,7 @@ refuse_family <- function(name, functions) {
 # Gives unnamed arguments their names, in the family's order. Names must match whole.
 name_parameters <- function(family, arguments) {
   known <- names(family$defaults)
-  given <- names(arguments)
-  if (is.null(given)) given <- character(length(arguments))
+  given <- names_of(arguments)
   unnamed <- !nzchar(given)
   if (any(unnamed)) given[unnamed] <- known[match(known, given, 0L) == 0L][seq_len(sum(unnamed))]
   places <- match(given, known)

@@ -1,3 +1,4 @@
+# Exact quantiles of a family's member, found from its cdf.
 
 member_slack <- function(member) {
   if (member$discrete) discrete_slack * if (is.null(member$bounds)) 1 else 8 else 0
@@ -54,7 +55,7 @@ within_reach <- function(member, p, lower_tail, log_p) {
 # R's are good to four digits for "tukey", and fail in some tails of the others.
 member_quantile <- function(member, p, lower_tail = TRUE, log_p = FALSE) {
   guess <- guess_quantile(member, p, lower_tail, log_p)
-  if (member$family$closed && !member$discrete && is.null(member$bounds)) {
+  if (is_closed(member) && !member$discrete) {
     ends <- natural_support(member)
     return(clamp(guess, ends[[1]], ends[[2]]))
   }
@@ -72,7 +73,7 @@ is_close <- function(off, u) abs(off) < 1e-10 * u * (1 - u) - 2^-53 * u
 
 # member_quantile() for uniforms, with the least work when R's q function is right, as it mostly is.
 member_inverse <- function(member, u) {
-  if (member$discrete || !is.null(member$bounds) || !is.null(member$family$own)) {
+  if (member$discrete || !is.null(member$bounds) || !is_known(member)) {
     return(member_quantile(member, u))
   }
   functions <- member$family$functions

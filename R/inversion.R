@@ -176,7 +176,7 @@ moments_by_quadrature <- function(value, support, octaves) {
     x
   }
   for (depth in octaves) {
-    found <- .Call(C_moments, list(value = at_levels, support = support, octaves = c(depth, depth)))
+    found <- .Call(C_moments, list(value = at_levels, support = support, octaves = depth))
     if (!any(is.na(found) & !is.nan(found))) break
   }
   list(mean = found[1], variance = found[2])

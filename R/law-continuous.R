@@ -94,9 +94,7 @@ continuous_atoms <- function(dist, most) dist[["atoms"]] %||% numeric()
 # against the distance between nearby quantiles. An atom gives its probability.
 density_by_differences <- function(dist, x, log) {
   cdf <- function(x) ask(dist, "cdf", x, TRUE, FALSE)
-  inside <- clamp(
-    x, max(dist$support[1], -.Machine$double.xmax), min(dist$support[2], .Machine$double.xmax)
-  )
+  inside <- clamp(x, max(dist$support[1], -largest_double), min(dist$support[2], largest_double))
   u <- cdf(inside)
   reach <- pmax(1e-4 * pmin(u, 1 - u), 1e-11)
   distances <- lapply(c(-1, 1), function(side) {

@@ -12,12 +12,13 @@ density_law <- function(recipe, hints = NULL) {
     ))
   })
   facts <- found[[3]]
+  table <- as_table(found[[1]])
   # R's pmf functions take any x within 1e-7 of a whole number for that number.
-  starts <- table_starts(as_table(found[[1]]))
+  starts <- table_starts(table)
   beside_whole <- abs(starts) < 1e5 & abs(starts - round(starts)) < 2e-7 * (1 + abs(starts))
   if (diff(range(starts)) > 0.5 && all(beside_whole)) refuse_pmf(bound$name)
   new_law("density", "continuous", facts[1:2],
-    recipe = recipe, table = as_table(found[[1]]), panels = found[[2]], log_mass = facts[3],
+    recipe = recipe, table = table, panels = found[[2]], log_mass = facts[3],
     evaluations = facts[4]
   )
 }

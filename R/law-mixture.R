@@ -179,17 +179,7 @@ weighted_total <- function(dist, value, log) {
 # At an atom this is its probability, to which the continuous components add nothing.
 mixture_density <- function(dist, x, log) {
   nothing <- if (log) -Inf else 0
-  density <- weighted_total(
-    dist,
-    function(part) {
-      if (is_point(part)) {
-        maybe_log(as.double(x == part$support[1]), log)
-      } else {
-        ask(part, "density", x, log)
-      }
-    },
-    log
-  )
+  density <- weighted_total(dist, function(part) part_density(part, x, log), log)
   if (dist$type == "mixed") {
     mass <- weighted_total(dist, function(part) atom_mass(part, x, log), log)
     density[mass > nothing] <- mass[mass > nothing]
@@ -199,14 +189,18 @@ mixture_density <- function(dist, x, log) {
 
 is_point <- function(dist) dist$support[1] == dist$support[2]
 
-atom_mass <- function(dist, x, log) {
-  on_atom <- switch(dist$type, discrete = TRUE, continuous = FALSE, x %in% ask(dist, "atoms", 2^22))
-  mass <- if (is_point(dist)) {
+# A family with no spread has an infinite density at its point, where a mixture needs the mass.
+part_density <- function(dist, x, log) {
+  if (is_point(dist)) {
     maybe_log(as.double(x == dist$support[1]), log)
   } else {
     ask(dist, "density", x, log)
   }
-  replace(mass, !on_atom, if (log) -Inf else 0)
+}
+
+atom_mass <- function(dist, x, log) {
+  on_atom <- switch(dist$type, discrete = TRUE, continuous = FALSE, x %in% ask(dist, "atoms", 2^22))
+  replace(part_density(dist, x, log), !on_atom, if (log) -Inf else 0)
 }
 
 mixture_cdf <- function(dist, x, lower_tail, log_p) {

@@ -146,8 +146,7 @@ law_multinom <- function(size, prob, ...) {
   names <- names(as_column(prob, "prob"))
   weights <- as_weights(prob, "prob")
   new_law(
-    "multinom", "multivariate", c(0, size),
-    storage = if (fits_integer(size)) "integer" else "count",
+    "multinom", "multivariate", c(0, size), storage = whole_storage(size),
     uniforms = max(length(weights) - 1, 1), trials = size, weights = weights,
     dimnames = if (!is.null(names)) list(NULL, names)
   )

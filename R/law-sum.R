@@ -20,13 +20,7 @@ law_sum <- function(components, coef = 1, times = 1, ...) {
   whole <- storage_of(components) != "double" && all(is_whole(coef))
   new_law(
     "sum", sum_type(field(used, "type", "")), support,
-    storage = if (!whole) {
-      "double"
-    } else if (fits_integer(support)) {
-      "integer"
-    } else {
-      "count"
-    },
+    storage = if (whole) whole_storage(support) else "double",
     uniforms = sum(times * field(components, "uniforms")), parts = components,
     components = components, coef = coef, times = times,
     equals = family_of_sum(used, coef[coef != 0], times[coef != 0])

@@ -7,12 +7,12 @@ law_transform <- function(f, ...) {
   bound <- bind_function(f, "f", arguments, inputs = 0)
   if (!any(random)) abort("No law is given. Give one for each random argument of `f`.")
   parts <- arguments[random]
-  labels <- names(parts) %||% character(length(parts))
+  labels <- names_of(parts)
   for (i in seq_along(parts)) {
     check_part(parts[[i]], if (nzchar(labels[i])) labels[i] else paste0("..", i))
   }
   # The laws go first in the call, so unnamed constants must not stand before them.
-  unnamed <- !nzchar(names(arguments) %||% character(length(arguments)))
+  unnamed <- !nzchar(names_of(arguments))
   if (is.unsorted(!random[unnamed])) {
     abort("An unnamed constant comes before a law. Name the arguments of `f`.")
   }

@@ -132,6 +132,9 @@ cannot_answer <- function(dist, question) {
 
 fits_integer <- function(x) all(abs(x) <= .Machine$integer.max)
 
+# The storage of whole numbers that reach as far as `x`.
+whole_storage <- function(x) if (fits_integer(x)) "integer" else "count"
+
 plan_of <- function(dist, inverse, n) {
   list(
     sampler = ask(dist, "plan", inverse, n), storage = .subset2(dist, "storage"),

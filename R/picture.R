@@ -18,7 +18,7 @@ layer <- function(shape, x, y, x2 = x, y2 = y, colour = "law", label = NULL) {
 picture <- function(layers, xlim, ylim, xlab, ylab, main, ticks = list()) {
   list(
     layers = Filter(Negate(is.null), layers), xlim = xlim, ylim = ylim, xlab = xlab, ylab = ylab,
-    main = main, ticks = ticks
+    main = main, ticks = Filter(length, ticks)
   )
 }
 
@@ -56,10 +56,7 @@ draw_layer <- function(layer) {
 draw_picture <- function(picture, ...) {
   options <- list(...)
   known <- c(names(formals(graphics::plot.default)), names(graphics::par()))
-  refuse_extra(
-    options[!(names(options) %||% character(length(options))) %in% known],
-    "it is not a graphical parameter"
-  )
+  refuse_extra(options[!names_of(options) %in% known], "it is not a graphical parameter")
   settings <- picture[c("xlim", "ylim", "xlab", "ylab", "main")]
   settings[paste0(names(picture$ticks), "axt", recycle0 = TRUE)] <- "n"
   settings <- utils::modifyList(c(list(x = NA, type = "n", bty = "l"), settings), options)

@@ -49,7 +49,7 @@ rejection_picture <- function(run, xlim) {
   trials <- utils::head(run$trace, 2000)
   y <- if (nrow(trials) > 0) as_sample(trials$y, run$proposal, "x") else numeric()
   height <- trials$u * envelope(y)
-  if (stepped) y <- y + (private_uniforms(length(y)) - 0.5) * 0.6 * min(diff(x), 1)
+  if (stepped) y <- y + (private_draws(length(y)) - 0.5) * 0.6 * min(diff(x), 1)
   top <- min(
     max(envelope(x)), 4 * stats::quantile(envelope(view$quantile(stats::ppoints(99))), 0.8)
   )
@@ -75,7 +75,7 @@ rejection_picture <- function(run, xlim) {
   )
   picture(
     layers, view$xlim, c(0, top), "y", if (target$log_bound) "height / c" else "height", title,
-    Filter(length, list(x = view$ticks))
+    list(x = view$ticks)
   )
 }
 

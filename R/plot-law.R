@@ -59,7 +59,7 @@ density_layers <- function(view) {
 
 density_frame <- function(view, layers, top) {
   ylab <- if (is_stepped(view)) "probability" else "density"
-  picture(layers, view$xlim, c(0, top), "x", ylab, view$title, Filter(length, list(x = view$ticks)))
+  picture(layers, view$xlim, c(0, top), "x", ylab, view$title, list(x = view$ticks))
 }
 
 density_picture <- function(view, sample) {
@@ -100,15 +100,16 @@ cdf_layers <- function(view, label = view$label) {
 }
 
 cdf_picture <- function(view, sample) {
-  x <- if (!is.null(sample)) thinned(sort(sample))
-  steps <- rep(findInterval(x, sort(sample)) / length(sample), each = 2)
+  sample <- sort(sample)
+  x <- if (!is.null(sample)) thinned(sample)
+  steps <- rep(findInterval(x, sample) / length(sample), each = 2)
   across <- c(min(x, view$xlim), rep(x, each = 2), max(x, view$xlim))
   empirical <- if (!is.null(sample)) {
     layer("line", across, c(0, 0, steps), colour = "sample", label = sample_label(view, sample))
   }
   picture(
     c(list(empirical), cdf_layers(view)), view$xlim, c(0, 1), "x", "F(x)", view$title,
-    Filter(length, list(x = view$ticks))
+    list(x = view$ticks)
   )
 }
 
@@ -126,9 +127,7 @@ quantile_picture <- function(view, sample) {
     layer("dots", u, thinned(sort(sample)), colour = "sample", label = sample_label(view, sample))
   }
   layers <- list(own, empirical, layer("points", view$cdf(atoms), atoms))
-  picture(
-    layers, c(0, 1), view$xlim, "u", "quantile", view$title, Filter(length, list(y = view$ticks))
-  )
+  picture(layers, c(0, 1), view$xlim, "u", "quantile", view$title, list(y = view$ticks))
 }
 
 # At most about 2000 evenly spread elements, with both ends.
@@ -146,7 +145,7 @@ qq_picture <- function(view, sample) {
   )
   picture(
     layers, shown, shown, "quantile of the law", "quantile of the sample", view$title,
-    Filter(length, list(x = view$ticks, y = view$ticks))
+    list(x = view$ticks, y = view$ticks)
   )
 }
 
@@ -172,13 +171,11 @@ inversion_picture <- function(dist, u, xlim) {
     layer("arrows", x, u, y2 = -0.04, colour = "accent")
   )
   layers <- c(traces[1], cdf_layers(view, "cdf"), traces[-1])
-  picture(
-    layers, view$xlim, c(0, 1), "x", "u = F(x)", view$title, Filter(length, list(x = view$ticks))
-  )
+  picture(layers, view$xlim, c(0, 1), "x", "u = F(x)", view$title, list(x = view$ticks))
 }
 
 scatter_picture <- function(dist, sample, which) {
-  draws <- rlaw(1000, dist, seed = 20200101)
+  draws <- private_draws(1000, dist)
   if (which != "density" || ncol(draws) < 2) {
     abort(
       "A multivariate law is shown only by a scatter of its first two variables. Leave `which` out."

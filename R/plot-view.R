@@ -1,9 +1,10 @@
+# The part of a law that a picture shows, with its grid and its bins.
 
 # What the pictures need of a law. One with no cdf is stood in for by many of its draws.
 new_view <- function(dist, xlim = NULL) {
   view <- list(title = sub("^from", "law from", format(dist)), label = "law", dist = dist)
   if (!can_answer(dist, "cdf")) {
-    draws <- as.double(rlaw(2e5, dist, seed = 20200101))
+    draws <- as.double(private_draws(2e5, dist))
     view$dist <- law_empirical(draws[is.finite(draws)], interpolate = length(unique(draws)) > 1000)
     view$label <- "law (simulated)"
   }

@@ -148,9 +148,9 @@ watch_target <- function(target, proposal) {
   }
   conclude <- function() {
     y <- as.double(unlist(lapply(seen, `[[`, "y")))
-    check_target_values(
-      target, proposal$type, y[order(y)], unlist(lapply(seen, `[[`, "values"))[order(y)]
-    )
+    values <- unlist(lapply(seen, `[[`, "values"))
+    order <- order(y)
+    check_target_values(target, proposal$type, y[order], values[order])
   }
   list(log_values = log_values, conclude = conclude)
 }

@@ -3,8 +3,7 @@
 
 # The names in a call as they were typed, with "" for none and `...` expanded.
 typed_names <- function(call, env) {
-  expanded <- match.call(function(...) NULL, call, envir = env)
-  names(expanded)[-1] %||% character(length(expanded) - 1)
+  names_of(match.call(function(...) NULL, call, envir = env))[-1]
 }
 
 # `own` holds our leading arguments as R matched them, NULL where missing, and `extra` is list(...).
@@ -18,7 +17,7 @@ rematch <- function(own, extra, typed) {
     },
     ""
   )
-  bare <- !nzchar(names(extra) %||% character(length(extra)))
+  bare <- !nzchar(names_of(extra))
   by_place <- own[!nzchar(claimed)]
   unnamed <- unname(c(by_place[seq_len(min(length(by_place), sum(!nzchar(typed))))], extra[bare]))
   # Of the full names, only these two are common as parameters. `n` is one only after a bare count.

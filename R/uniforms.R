@@ -98,17 +98,17 @@ invert <- function(dist, u) {
   }
 }
 
-# The uniforms themselves.
-draw_uniforms <- function(n, source) {
-  quick <- if (is.null(source)) .Call(C_draw_quickly, standard$uniform, TRUE, n, NULL, 0)
-  if (is.null(quick)) .Call(C_draw_law, standard$uniform, TRUE, n, source) else quick
+# The next uniform of R's stream.
+next_uniform <- function() {
+  quick <- .Call(C_draw_quickly, standard$uniform, TRUE, 1, NULL, 0)
+  if (is.null(quick)) .Call(C_draw_law, standard$uniform, TRUE, 1, NULL) else quick
 }
 
 # Filled when the package loads.
 standard <- new.env(parent = emptyenv())
 
-# Uniforms for the package's own use, which leave R's generator alone.
-private_uniforms <- function(n) rinvt(n, "unif", seed = 20200101)
+# Draws for the package's own use, which leave R's generator alone.
+private_draws <- function(n, dist = standard$uniform) rlaw(n, dist, seed = 20200101)
 
 # The engine calls this now and then while it calls R functions.
 collect_young <- function() invisible(gc(verbose = FALSE, full = FALSE))

@@ -7,7 +7,7 @@ bind_function <- function(f, name, arguments = list(), inputs = 1) {
   accepted <- if (is.function(signature)) names(formals(signature)) else "..."
   if (!"..." %in% accepted) {
     if (length(accepted) == 0) abort("`", name, "` must take an argument, but it takes none.")
-    given <- names(arguments) %||% character(length(arguments))
+    given <- names_of(arguments)
     unknown <- nzchar(given) & !given %in% accepted[seq_along(accepted) > inputs]
     surplus <- seq_along(given) > length(accepted) - inputs
     refuse_extra(
@@ -136,7 +136,7 @@ first_batch <- function(bound, columns) {
   held <- list()
   hold <- function(w) {
     if (length(held) < 4 && !list(w) %in% held) held <<- c(held, list(w))
-    tryInvokeRestart("muffleWarning")
+    muffle(w)
   }
   attempt <- function(columns) {
     tryCatch(withCallingHandlers(call_bound(bound, columns), warning = hold), error = identity)

@@ -113,11 +113,8 @@ fn least(request: Robj) -> Robj {
 fn moments(request: Robj) -> Robj {
     r::entry(|| {
         let request = Fields::new(&request)?;
-        let octaves = request.array("octaves")?.map(|count| count as usize);
-        ensure(
-            octaves.iter().all(|count| (8..=1000).contains(count)),
-            "its tails are out of range",
-        )?;
+        let octaves = request.number("octaves")? as usize;
+        ensure((8..=1000).contains(&octaves), "its tails are out of range")?;
         let bounded = request.array("support")?.map(f64::is_finite);
         let found = variates_engine::moments::of_function(
             &mut function(request.get("value")?),

@@ -2,8 +2,8 @@
 //!
 //! Saved laws hold it, so **it is frozen** for format 1. It covers the names and the plain data of
 //! every element but the last, which is the seal itself. It passes over what saving may change: the
-//! last bits of doubles, the encoding of text, and environments, and all of a function but the names in it. It
-//! guards against accidents. Memory safety never rests on it: the engine checks its own input.
+//! last bits of doubles, the encoding of text, environments, and all of a function but the names in
+//! it. It guards against accidents. Memory safety never rests on it: the engine checks its input.
 
 use extendr_api::prelude::*;
 use extendr_ffi::SEXPTYPE;

@@ -40,6 +40,11 @@ pub fn spans_magnitudes(a: f64, b: f64) -> bool {
     (a > 0.0 && b > 4.0 * a) || (b < 0.0 && a < 4.0 * b) || !(b - a).is_finite()
 }
 
+/// The length of the shortest decimal form, which is small where a person would put an edge.
+pub fn digits(x: f64) -> usize {
+    format!("{x:e}").len()
+}
+
 pub fn sort_unique(x: &mut Vec<f64>) {
     x.sort_by(f64::total_cmp);
     x.dedup();

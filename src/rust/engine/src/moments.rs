@@ -70,14 +70,10 @@ fn extrapolate(terms: &[f64], bounded: bool) -> Option<f64> {
 
 /// `g` takes [`crate::level::Level`]s, and is accurate for `octaves` halvings of each tail.
 /// `bounded` says in which tails it is known to stay finite.
-pub fn of_function(
-    g: &mut dyn Function,
-    octaves: [usize; 2],
-    bounded: [bool; 2],
-) -> Result<Moments> {
+pub fn of_function(g: &mut dyn Function, octaves: usize, bounded: [bool; 2]) -> Result<Moments> {
     let centre = g.evaluate(&[0.5])?[0];
     let mut open: Vec<Range> = (0..2)
-        .flat_map(|side| (0..octaves[side]).map(move |octave| (side, octave)))
+        .flat_map(|side| (0..octaves).map(move |octave| (side, octave)))
         .map(|(side, octave)| {
             let from = 0.5f64.powi(octave as i32 + 2);
             Range { side, octave, from, width: from, sums: [0.0; 2] }
@@ -87,7 +83,7 @@ pub fn of_function(
     let size =
         |k: usize| open.iter().map(|r| r.sums[k].abs()).filter(|x| x.is_finite()).sum::<f64>();
     let sizes = [size(0), size(1)];
-    let mut terms = [0, 1].map(|_| octaves.map(|count| vec![0.0; count]));
+    let mut terms = [0, 1].map(|_| [0, 1].map(|_| vec![0.0; octaves]));
     let (mut evaluations, mut unresolved) = (0, [0.0; 2]);
     while !open.is_empty() {
         let mut halves: Vec<Range> = (open.iter())

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::float::{cuts_by_rank, sort_unique, steps, ulp};
+use crate::float::{cuts_by_rank, digits, sort_unique, steps, ulp};
 use crate::host::Function;
 use crate::Result;
 
@@ -90,8 +90,7 @@ pub fn edge_between([a, b]: [Probe; 2]) -> f64 {
         } else {
             (b, a)
         };
-    let digits = |p: Probe| format!("{:e}", p.x).len();
-    if digits(inside) + 3 <= digits(outside) {
+    if digits(inside.x) + 3 <= digits(outside.x) {
         inside.x
     } else {
         outside.x

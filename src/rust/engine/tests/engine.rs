@@ -158,7 +158,7 @@ fn the_bound_is_found_or_shown_not_to_exist() {
 #[test]
 fn a_power_tail_has_the_moments_that_exist() {
     let pareto = |level: f64| if level > 0.0 { 1.0 - level } else { -level }.powf(-2.0 / 3.0);
-    let found = moments::of_function(&mut pointwise(pareto), [60, 60], [true, false]).unwrap();
+    let found = moments::of_function(&mut pointwise(pareto), 60, [true, false]).unwrap();
     assert!((found.mean.unwrap() - 3.0).abs() < 1e-10);
     assert_eq!(found.variance, Some(f64::INFINITY));
 }

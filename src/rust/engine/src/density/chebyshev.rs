@@ -45,8 +45,8 @@ pub fn fit_at(places: Series, values: Series) -> Series {
     series
 }
 
-/// Clenshaw's recurrence. `T_2k(t) = T_k(s)` for `s = 2 t^2 - 1`, and the odd terms obey the same recurrence in `s`. That
-/// gives two short chains of operations in place of one long one.
+/// Clenshaw's recurrence. `T_2k(t) = T_k(s)` for `s = 2 t^2 - 1`, and the odd terms obey the same
+/// recurrence in `s`. That gives two short chains of operations in place of one long one.
 pub fn value(series: &Series, t: f64) -> f64 {
     let s = 2.0 * t * t - 1.0;
     let (mut even, mut odd) = ([series[DEGREE], 0.0], [0.0; 2]);

@@ -3,7 +3,7 @@
 use super::survey::Outline;
 use super::NEGLIGIBLE;
 use crate::error::Short;
-use crate::float::{steps, ulp};
+use crate::float::{digits, steps, ulp};
 use crate::probe::Probe;
 use crate::{Error, Result};
 
@@ -26,7 +26,7 @@ pub fn check_overflow([a, b]: [Probe; 2], probes: &[Probe], outline: &Outline) -
     let beyond =
         || probes.iter().filter(|p| (p.x - inside.x) * (outside.x - inside.x).signum() > 0.0);
     let abrupt = outline.share(inside, inside.x) > 1e-16 && outside.y == f64::NEG_INFINITY;
-    let round = [a, b].iter().any(|p| format!("{:e}", p.x).len() < 15);
+    let round = [a, b].iter().any(|p| digits(p.x) < 15);
     let outwards = outside.x.abs() > inside.x.abs();
     if abrupt
         && !round

@@ -187,6 +187,7 @@ fn runaway(
     let first = visible.next().unwrap_or(best.x);
     let last = visible.next_back().unwrap_or(first);
     let mode = heights.iter().find(|p| p.y == top).map_or(best.x, |p| p.x);
+    let towards_mode = [0.0, 0.5, 0.75].map(|t| snap(best.x + t * (mode - best.x)));
     let at_limit = best.x.abs() > 1e14
         || request.domain == Domain::WholeNumbers && (best.x - mode).abs() > 1e3;
     for (bound, beyond) in [(lower, best.x <= first), (upper, best.x >= last)] {
@@ -196,7 +197,7 @@ fn runaway(
         if beyond && bound.is_infinite() && fades {
             // The target has no mass left to get wrong, so the ratio must be plainly without bound:
             // past the user's c, and growing as a power does, or else severalfold.
-            let seen = look(ratio, &[0.0, 0.5, 0.75].map(|t| snap(best.x + t * (mode - best.x))))?;
+            let seen = look(ratio, &towards_mode)?;
             let (inner, outer) = (seen[0].y - seen[1].y, seen[1].y - seen[2].y);
             let growing =
                 inner > 1e-4 && inner > 0.97 * outer && (inner < 1.1 * outer || inner > 0.7);
@@ -204,7 +205,7 @@ fn runaway(
                 return Ok(Some(bound));
             }
         } else if beyond && bound.is_infinite() && at_limit {
-            approaches.push(([0.0, 0.5, 0.75].map(|t| snap(best.x + t * (mode - best.x))), bound));
+            approaches.push((towards_mode, bound));
         } else if request.domain == Domain::Interval
             && ((beyond && fades) || (best.x - bound).abs() < 10.0 * SLIVER * spread)
         {
