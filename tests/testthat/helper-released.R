@@ -91,3 +91,20 @@ released_calls <- function() {
   )
   list(by_name = by_name, by_weights = by_weights, others = others)
 }
+
+# Types and attributes must match, and each number by itself. A u-error of 1e-10 moves a value by
+# more where the density is low. `tolerance` is relative, and then absolute.
+expect_as_recorded <- function(got, want, label, tolerance = c(2e-7, 1e-9)) {
+  shape <- function(x) rapply(list(x), function(x) list(typeof(x), attributes(x)), how = "list")
+  testthat::expect_identical(shape(got), shape(want), label = label)
+  numbers <- function(x) {
+    as.double(rapply(list(x), c, c("numeric", "integer", "matrix", "Date"), how = "unlist"))
+  }
+  rest <- function(x) rapply(list(x), as.character, c("character", "factor"), how = "unlist")
+  testthat::expect_identical(rest(got), rest(want), label = label)
+  got <- numbers(got)
+  want <- numbers(want)
+  close <- is.finite(want) & abs(got - want) <= tolerance[1] * abs(want) + tolerance[2]
+  off <- !(got == want | close) %in% TRUE
+  testthat::expect_identical(got[off], want[off], label = label)
+}
