@@ -95,3 +95,21 @@ collect_young <- function() invisible(gc(verbose = FALSE, full = FALSE))
 
 # Tests call this to force "avx512", "avx2" or "portable". Returns the path in use.
 simd_path <- function(name = NULL) .Call(C_simd_path, name)
+
+# The engine calls this to warn that probabilities may be off by `u_error`.
+signal_accuracy <- function(message, u_error) {
+  warning(warningCondition(message, u_error = u_error, class = "variates_accuracy"))
+}
+
+# The engine calls this to stop. `dist` is the law that it was asked about, if there is one.
+refuse <- function(message, class, dist) {
+  if (!identical(class, "variates_no_table")) abort(message, class = class)
+  abort(
+    if (is_law(dist)) paste0("This law (", ask(dist, "describe")[1], ")") else "A part of this law",
+    " has no known cdf, density or quantile function: ", message, ". Draw from it with rlaw()",
+    if (!identical(dist[["type"]], "multivariate")) {
+      ", and use law_empirical() on the draws for an estimate"
+    }, ".",
+    class = class
+  )
+}

@@ -160,3 +160,40 @@ transform_methods <- derived_methods(
   plan = transform_plan, moments = transform_moments, describe = transform_describe,
   can_answer = transform_can_answer, measure = transform_measure, exact = transform_exact
 )
+
+# The evaluator of a transform, held to what a table needs of its function.
+for_table <- function(evaluate, user) {
+  force(evaluate)
+  asked <- 0
+  function(draws, ...) {
+    asked <<- asked + length(..1)
+    if (asked > most_single_calls) {
+      asked <<- -Inf
+      columns <- lapply(user_columns(user, list(...), draws), rep_len, 64)
+      if (user$bound$pointwise || is.null(first_batch(user$bound, columns))) {
+        return("its function is not vectorised, and has too many turns, jumps or steps")
+      }
+    }
+    before <- generator_state()
+    values <- evaluate(draws, ...)
+    if (identical(before, generator_state())) {
+      return(values)
+    }
+    restore_generator(before)
+    "its function draws random numbers"
+  }
+}
+
+# The constant and the coefficients of a function that is written as a weighted sum of its laws.
+user_linear_form <- function(user) {
+  f <- user$bound$f
+  if (length(user$varying) > 0 || is.primitive(f) || any(vapply(user$laws, has_labels, TRUE))) {
+    return(NULL)
+  }
+  count <- length(user$laws)
+  units <- lapply(seq_len(count), function(i) structure(as.double(0:count == i), class = "form"))
+  names(units) <- names(user$laws)
+  given <- as.list(match.call(f, as.call(c(quote(f), units, user$bound$arguments))))[-1]
+  form <- linear_form(body(f), utils::modifyList(as.list(formals(f)), given), environment(f), count)
+  if (!is.null(form) && all(is.finite(form))) form
+}

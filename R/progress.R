@@ -43,3 +43,22 @@ counting_evaluations <- function(f, name, delay) {
   }
   list(f = in_shares, close = function() if (shown) cat("\n", file = stderr()))
 }
+
+# The seconds between the changes of a line.
+progress_pause <- 0.25
+
+# Tells which draw a long call of the engine has come to. `state` is that call's.
+show_draw_progress <- function(state, draw) {
+  now <- proc.time()[["elapsed"]]
+  if (is.null(state$began)) list2env(list(began = now, due = now + state$delay, width = 0), state)
+  if (!is.na(draw) && now >= state$due) {
+    text <- sprintf(
+      "Working on draw %s (%.0f s so far)", format(draw, big.mark = ",", scientific = FALSE),
+      now - state$began
+    )
+    state$due <- now + progress_pause
+    state$width <- max(state$width, nchar(text))
+    state$close <- function() cat("\r", strrep(" ", state$width), "\r", sep = "", file = stderr())
+    cat("\r", formatC(text, width = -state$width), sep = "", file = stderr())
+  }
+}

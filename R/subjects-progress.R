@@ -5,8 +5,6 @@
 
 draw_progress <- list2env(list(open = FALSE, began = 0, ended = -Inf, draw = 0))
 
-# The seconds between the line's changes.
-progress_pause <- 0.25
 
 # Runs `work(report)`, which calls `report(draw)` now and then. Only the outermost run reports.
 with_draw_progress <- function(first_draw, work) {

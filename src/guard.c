@@ -105,6 +105,23 @@ static SEXP string_body(void *data) { return Rf_mkString(((request *)data)->text
 
 SEXP variates_string(const char *text) { return variates_guarded(string_body, &(request){.text = text}); }
 
+static SEXP name_body(void *data) {
+  request *r = data;
+  SEXP names = PROTECT(Rf_allocVector(STRSXP, XLENGTH(r->object)));
+  const char *name = r->text;
+  for (R_xlen_t i = 0; i < XLENGTH(names); i++, name += strlen(name) + 1) {
+    SET_STRING_ELT(names, i, Rf_mkChar(name));
+  }
+  Rf_setAttrib(r->object, R_NamesSymbol, names);
+  UNPROTECT(1);
+  return R_NilValue;
+}
+
+/* Names the elements of a list. Each of the names ends in a zero byte. */
+SEXP variates_name(SEXP list, const char *names) {
+  return variates_guarded(name_body, &(request){.object = list, .text = names});
+}
+
 static SEXP allocate_body(void *data) {
   request *r = data;
   return Rf_allocVector(r->type, r->count);

@@ -6,12 +6,16 @@
 #include <R_ext/Visibility.h>
 
 /* These take one argument. */
+#include "entries-arithmetic.h"
+#include "entries-multivariate.h"
+#include "entries-per-draw.h"
+#include "entries-survival.h"
+#include "entries-user.h"
 #define ENTRIES(X) \
-  X(ask) X(check_source) X(compute_measure) X(correlate) X(density_levels) X(describe) \
-  X(families) X(find_bound) X(find_poles) X(first_passing) X(intact) X(law_facts) X(least) \
-  X(listed_moments) X(measure_facts) X(measure_table) X(merge_weights) X(moments) X(prepare_cdf) \
-  X(prepare_density) X(prepare_pmf) X(reject) X(scale_weights) X(seal) X(simd_path) \
-  X(spread_points) X(step_envelope) X(subjects) X(survey_quantile) X(target_values)
+  X(ask) X(check_source) X(describe) X(families) X(find_bound) X(intact) X(least) \
+  X(merge_weights) X(moments) X(reject) X(scale_weights) X(seal) X(simd_path) X(spread_points) \
+  X(step_envelope) X(subjects) X(target_values) X(density_levels) \
+  ARITHMETIC(X) MULTIVARIATE(X) PER_DRAW(X) SURVIVAL(X) USER(X)
 
 #define DEFINE(name)       \
   SEXP wrap__##name(SEXP); \

@@ -1,4 +1,4 @@
-"""Derives the coefficients in src/rust/engine/src/inverse/count/expansion.rs. Needs SymPy.
+"""Derives the coefficients in src/rust/engine/src/laws/family/kernels/count/expansion.rs. Needs SymPy.
 
 A count with variance V = mean + phi mean^2 is the floor of a smooth variable, whose cumulants are
 the count's less Sheppard's corrections. This solves that variable's Edgeworth series for its

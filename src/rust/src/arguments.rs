@@ -5,8 +5,8 @@ use std::ffi::CStr;
 
 use extendr_api::Robj;
 use extendr_ffi::SEXPTYPE;
-use variates_engine::column::{Numbers, Store, Values};
-use variates_engine::uniform::{Given, Seekable, Stream};
+use variates_engine::core::uniform::{Given, Seekable, Stream};
+use variates_engine::numeric::column::{Numbers, Store, Values};
 use variates_engine::{Error, Result};
 
 use crate::fields::damaged;

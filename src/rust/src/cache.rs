@@ -11,10 +11,10 @@ use std::sync::Arc;
 
 use extendr_api::Robj;
 use extendr_ffi::SEXPTYPE;
-use variates_engine::law::{Law, Purpose};
+use variates_engine::core::{Law, Purpose};
 use variates_engine::Result;
 
-use crate::drawing::Compiled;
+use crate::calls::drawing::Compiled;
 use crate::r::{self, View};
 
 const MOST_ENTRIES: usize = 32;

@@ -2,17 +2,14 @@
 
 use extendr_api::prelude::*;
 use variates_engine::error::ensure;
-use variates_engine::inversion::Table;
-use variates_engine::sampler::Row;
-use variates_engine::{Error, Result};
+use variates_engine::fit::table::Row;
+use variates_engine::fit::table::Table;
+use variates_engine::Result;
 
 use crate::r;
+pub use crate::record::damaged;
 
 pub struct Fields(Vec<(&'static str, Robj)>);
-
-pub fn damaged(name: &str) -> Error {
-    Error::Input(format!("The law is damaged: its `{name}` is missing or of the wrong type."))
-}
 
 pub fn doubles<'a>(x: &'a Robj, name: &str) -> Result<&'a [f64]> {
     if !x.is_real() {
@@ -95,4 +92,18 @@ pub fn pack(values: &[f64]) -> Result<Robj> {
         *word = value.to_le_bytes();
     }
     Ok(raw)
+}
+
+/// The values of an R function that must return `count` doubles.
+pub fn call_for_doubles(function: &Robj, arguments: &[&[f64]], out: &mut [f64]) -> Result<()> {
+    let arguments: Vec<Robj> = arguments.iter().map(|x| r::doubles(x)).collect::<Result<_>>()?;
+    let value = r::call(function, &arguments.iter().collect::<Vec<_>>())?;
+    let values = doubles(&value, "function")?;
+    if values.len() != out.len() {
+        return Err(variates_engine::Error::Function(
+            "must return one value for each point.".into(),
+        ));
+    }
+    out.copy_from_slice(values);
+    Ok(())
 }

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use variates_engine::simd::Path;
-use variates_engine::uniform::{Mersenne, Source};
+use variates_engine::core::uniform::{Mersenne, Source};
+use variates_engine::numeric::simd::Path;
 use variates_engine::{Error, Result};
 
 use crate::r;

@@ -1,46 +1,40 @@
-//! The boundary between R and the engine: R's vectors, generator, functions and interrupts.
+//! The boundary between R and the engine: R's values in, named records out.
 //!
-//! Only the main thread runs this code, and [`r`] holds all of its `unsafe`.
+//! Each module uses only those listed before it. Only the main thread runs this code, and [`r`] and
+//! [`direct`] hold all of its `unsafe`.
 #![deny(unsafe_code)]
 
-mod arguments;
-mod arithmetic;
-mod asking;
-mod cache;
-mod continuous;
-mod drawing;
-mod fields;
-mod frame;
-mod generator;
-mod hosted;
-mod joint;
-mod laws;
-mod named;
-mod numerics;
-mod plan;
-mod pmf;
-mod points;
 #[allow(unsafe_code)]
 mod r;
-mod registry;
-mod rejection;
-mod seal;
+
+#[macro_use]
+mod record;
+
+mod fields;
+
+mod arguments;
+
+mod generator;
+
 mod session;
-mod subjects;
+
+mod function;
+
+mod cache;
+
+mod read;
+
+mod seal;
+
+mod calls;
+
+#[allow(unsafe_code)]
+mod direct;
 
 use extendr_api::extendr_module;
 
 extendr_module! {
     mod variates;
-    use arithmetic;
-    use asking;
-    use continuous;
-    use drawing;
-    use joint;
-    use numerics;
-    use points;
-    use pmf;
-    use rejection;
+    use calls;
     use seal;
-    use subjects;
 }

@@ -3,17 +3,20 @@
 //! Each `unsafe` block here is a call to that file, on R's main thread, with objects that a live
 //! `Robj` protects and with pointers and lengths taken from one slice.
 
+mod call;
+mod registry;
 mod view;
 
-pub use view::{option, Held, View};
+pub use call::{attempt, call_number, call_state, entry, entry_about};
+pub use registry::Registered;
+pub use view::{few, option, Held, View};
 
 use std::ffi::{c_char, c_int, CStr, CString};
-use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use extendr_api::prelude::{GetSexp, Robj};
 use extendr_ffi::{SET_VECTOR_ELT, SEXP, SEXPTYPE, TYPEOF};
-use variates_engine::column::Column;
-use variates_engine::law::Question;
+use variates_engine::function::Question;
+use variates_engine::numeric::column::Column;
 use variates_engine::numeric::probability::Scale;
 use variates_engine::{Error, Result};
 
@@ -39,6 +42,7 @@ extern "C" {
     fn variates_call(function: SEXP, arguments: *const SEXP, count: isize) -> SEXP;
     fn variates_helper(name: *const c_char) -> SEXP;
     fn variates_string(text: *const c_char) -> SEXP;
+    fn variates_name(list: SEXP, names: *const c_char) -> SEXP;
     fn variates_allocate(kind: SEXPTYPE, count: isize) -> SEXP;
     fn variates_expand(vector: SEXP) -> SEXP;
     fn variates_reference(request: *mut Reference) -> SEXP;
@@ -105,7 +109,6 @@ pub fn doubles(values: &[f64]) -> Result<Robj> {
     Ok(vector)
 }
 
-/// A list without names: the R side knows the order.
 pub fn list(items: &[Robj]) -> Result<Robj> {
     let list = allocate(SEXPTYPE::VECSXP, items.len())?;
     for (i, item) in items.iter().enumerate() {
@@ -113,6 +116,37 @@ pub fn list(items: &[Robj]) -> Result<Robj> {
         unsafe { SET_VECTOR_ELT(list.get(), i as isize, item.get()) };
     }
     Ok(list)
+}
+
+/// Each of the `names` ends in a zero byte. Use it through `record!`.
+pub fn named_list(names: &'static str, items: &[Robj]) -> Result<Robj> {
+    assert_eq!(names.bytes().filter(|&byte| byte == 0).count(), items.len());
+    let list = list(items)?;
+    done(unsafe { variates_name(list.get(), names.as_ptr().cast()) }).map(|()| list)
+}
+
+pub fn flag(value: bool) -> Result<Robj> {
+    let mut vector = allocate(SEXPTYPE::LGLSXP, 1)?;
+    let cells: Option<&mut [extendr_api::scalar::Rbool]> =
+        extendr_api::AsTypedSlice::as_typed_slice_mut(&mut vector);
+    cells.unwrap_or_default().fill(value.into());
+    Ok(vector)
+}
+
+/// Indices as R counts them, from 1. They are integers if they fit, which index faster.
+pub fn positions(indices: impl ExactSizeIterator<Item = usize> + Clone) -> Result<Robj> {
+    if indices.clone().any(|i| i >= i32::MAX as usize) {
+        return doubles(&indices.map(|i| i as f64 + 1.0).collect::<Vec<_>>());
+    }
+    let mut vector = allocate(SEXPTYPE::INTSXP, indices.len())?;
+    let cells = vector.as_integer_slice_mut().unwrap_or_default();
+    cells.iter_mut().zip(indices).for_each(|(cell, i)| *cell = i as i32 + 1);
+    Ok(vector)
+}
+
+/// R's NA.
+pub fn missing() -> f64 {
+    extendr_api::CanBeNA::na()
 }
 
 /// Must come before a vector's elements are read, since expanding a compact one can fail.
@@ -140,7 +174,7 @@ pub fn with_seed<T>(read: impl FnOnce(&[i32]) -> T) -> Result<T> {
     }))
 }
 
-/// As [`variates_engine::host::Host::reference`].
+/// As [`variates_engine::function::Host::reference`].
 pub fn reference(
     name: &str,
     parameters: &[Column],
@@ -190,29 +224,4 @@ pub fn take(to: &mut Robj, offset: usize, from: &Robj, codes: &[i32]) -> Result<
 
 pub fn shape(vector: &mut Robj, columns: usize, dimnames: &Robj) -> Result<()> {
     done(unsafe { variates_shape(vector.get(), columns.max(1) as isize, dimnames.get()) })
-}
-
-/// Runs the body of an entry point, and turns a failure into a `variates_error`. That leaves a jump
-/// pending, which `init.c` resumes once this frame is gone.
-fn attempt<T>(body: impl FnOnce() -> Result<T>) -> Option<T> {
-    let abort = |message: &str| string(message).and_then(|text| call_helper(c"abort", &[&text]));
-    _ = match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(value)) => return Some(value),
-        Ok(Err(Error::Host)) => return None,
-        Ok(Err(Error::Input(message))) => abort(&message),
-        Ok(Err(Error::Function(rest))) => abort(&format!("The function {rest}")),
-        Ok(Err(Error::NoMass(bounds))) => {
-            doubles(&bounds).and_then(|bounds| call_helper(c"no_mass_within", &[&bounds]))
-        }
-        Ok(Err(Error::Overflow)) => abort("The law is damaged: its values are not whole numbers."),
-        Ok(Err(Error::NeedsHost)) | Err(_) => {
-            abort("The engine failed. Please report this as a bug.")
-        }
-    };
-    None
-}
-
-/// As [`attempt`], for one of extendr's entry points.
-pub fn entry(body: impl FnOnce() -> Result<Robj>) -> Robj {
-    attempt(body).unwrap_or_default()
 }

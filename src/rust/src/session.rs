@@ -2,31 +2,20 @@
 
 use std::cell::Cell;
 
-use extendr_api::prelude::*;
-use variates_engine::column::Column;
-use variates_engine::host::{Callback, Host};
-use variates_engine::law::Question;
-use variates_engine::sampler::Context;
-use variates_engine::simd::Path;
-use variates_engine::{Error, Result};
+use variates_engine::function::Context;
+use variates_engine::function::Host;
+use variates_engine::function::Question;
+use variates_engine::numeric::column::Column;
+use variates_engine::numeric::simd::Path;
+use variates_engine::Result;
 
 use crate::generator::Generator;
-use crate::{fields, r, registry};
+use crate::r;
 
 thread_local! {
     pub static PATH: Cell<Path> = Cell::new(Path::fastest());
-}
-
-/// The values of an R function that must return `count` doubles.
-pub fn call_for_doubles(function: &Robj, arguments: &[&[f64]], out: &mut [f64]) -> Result<()> {
-    let arguments: Vec<Robj> = arguments.iter().map(|x| r::doubles(x)).collect::<Result<_>>()?;
-    let value = r::call(function, &arguments.iter().collect::<Vec<_>>())?;
-    let values = fields::doubles(&value, "function")?;
-    if values.len() != out.len() {
-        return Err(Error::Function("must return one value for each point.".into()));
-    }
-    out.copy_from_slice(values);
-    Ok(())
+/// The size of the tables that laws have worked out since the cache last took note.
+pub static TABLE_BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
 pub struct Session<'a> {
@@ -44,15 +33,23 @@ impl<'a> Session<'a> {
 }
 
 impl Host for Session<'_> {
-    fn call(&mut self, callback: Callback, arguments: &[&[f64]], out: &mut [f64]) -> Result<()> {
-        self.generator.publish()?;
-        call_for_doubles(&registry::find(callback)?, arguments, out)?;
-        self.uncollected += out.len();
+    fn note_evaluations(&mut self, count: usize) -> Result<()> {
+        self.uncollected += count;
         if self.uncollected >= self.collect_every {
             self.uncollected = 0;
             r::call_helper(c"collect_young", &[])?;
         }
-        r::poll()
+        Ok(())
+    }
+
+    fn note_table(&mut self, bytes: usize) {
+        TABLE_BYTES.set(TABLE_BYTES.get() + bytes);
+    }
+
+    fn warn_of_accuracy(&mut self, message: &str, u_error: f64) -> Result<()> {
+        self.generator.publish()?;
+        let arguments = [r::string(message)?, r::doubles(&[u_error])?];
+        r::call_helper(c"signal_accuracy", &arguments.each_ref()).map(drop)
     }
 
     fn poll(&mut self) -> Result<()> {

@@ -11,12 +11,28 @@ pub enum Error {
     Input(String),
     /// A law has no mass between these bounds, or too little to compute with.
     NoMass([f64; 2]),
+    /// A refusal that callers tell from the others, as a whole sentence.
+    Refusal(Class, String),
+    /// A law's cdf cannot be worked out from its parts. The text is a clause that says why.
+    NoTable(String),
+    /// A function has taken back its earlier values: see [`crate::function::restarting`].
+    Restart,
     /// A whole number does not fit the integers that it was to be stored in.
     Overflow,
     /// The host is leaving: an error in a callback, an interrupt or a failed allocation.
     Host,
     /// A worker thread met a value that only the host can give.
     NeedsHost,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Class {
+    /// As [`Error::NoMass`], in other words.
+    NoMass,
+    /// The accuracy that was asked for cannot be had.
+    Inaccurate,
+    /// What was given as a density has mass only at whole numbers.
+    Pmf,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;

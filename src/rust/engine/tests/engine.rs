@@ -1,14 +1,16 @@
 //! The engine from end to end, against cdfs that have formulas.
 
-use variates_engine::density::{self, Piecewise};
+use variates_engine::core::sampler::{Polynomials, WithEnds};
+use variates_engine::core::uniform::{Given, Mersenne, Source, Stream};
+use variates_engine::core::Sampler;
 use variates_engine::draw::Job;
-use variates_engine::host::{Callback, Host, Offline};
-use variates_engine::inversion::{self, Accuracy, Table};
+use variates_engine::fit::density::{self, Piecewise};
+use variates_engine::fit::table::{self, Accuracy, Table};
+use variates_engine::function::Context;
+use variates_engine::function::{Asking, Function, Offline};
 use variates_engine::numeric::level::Level;
 use variates_engine::numeric::moments;
-use variates_engine::sampler::{Context, Polynomials, Sampler, WithEnds};
-use variates_engine::simd::Path;
-use variates_engine::uniform::{Given, Mersenne, Source, Stream};
+use variates_engine::numeric::simd::Path;
 use variates_engine::{Error, Result};
 
 const WHOLE_LINE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
@@ -17,17 +19,13 @@ fn pointwise(f: impl Fn(f64) -> f64) -> impl FnMut(&[f64]) -> Result<Vec<f64>> {
     move |x| Ok(x.iter().map(|&x| f(x)).collect())
 }
 
-/// A host whose every callback is one function of its first argument.
-struct Calls(fn(f64) -> f64);
+/// Minus its argument, which only the thread that made it can work out.
+struct Negates(std::thread::ThreadId);
 
-impl Host for Calls {
-    fn call(&mut self, _: Callback, arguments: &[&[f64]], out: &mut [f64]) -> Result<()> {
-        out.iter_mut().zip(arguments[0]).for_each(|(y, &x)| *y = self.0(x));
-        Ok(())
-    }
-
-    fn poll(&mut self) -> Result<()> {
-        Ok(())
+impl Function for Negates {
+    fn evaluate(&self, _: &mut Context, _: Asking, x: &[&[f64]], out: &mut [f64]) -> Result<()> {
+        out.iter_mut().zip(x[0]).for_each(|(y, &x)| *y = -x);
+        (std::thread::current().id() == self.0).then_some(()).ok_or(Error::NeedsHost)
     }
 }
 
@@ -81,7 +79,7 @@ fn the_twister_gives_the_value_that_the_cpp_standard_requires() {
 
 #[test]
 fn a_table_from_a_cdf_needs_no_hints() {
-    let request = inversion::Request {
+    let request = table::Request {
         support: WHOLE_LINE,
         knots: &[],
         accuracy: Accuracy { absolute: 1e-10, relative: 1e-8, floor: 0.0 },
@@ -90,9 +88,9 @@ fn a_table_from_a_cdf_needs_no_hints() {
         least_tail: 0.0,
     };
     let mut cdf = pointwise(|x| Level::between(logistic(x), logistic(-x)).0);
-    let (absolute, relative) = errors(inversion::build(&mut cdf, &request).unwrap());
+    let (absolute, relative) = errors(table::build(&mut cdf, &request).unwrap());
     assert!(absolute <= 1e-10 && relative <= 1e-8);
-    let falling = inversion::build(&mut pointwise(|x| Level::of(logistic(-x)).0), &request);
+    let falling = table::build(&mut pointwise(|x| Level::of(logistic(-x)).0), &request);
     assert!(matches!(falling, Err(Error::Function(text)) if text.contains("decreases")));
 }
 
@@ -118,12 +116,12 @@ fn the_calling_thread_redoes_what_a_worker_cannot() {
         support: [0.0, 1.0],
         covered_from: 1e-4,
         has_holes: true,
-        fallback: Callback(0),
+        fallback: std::sync::Arc::new(Negates(std::thread::current().id())),
     };
     let job = Job::new(&sampler, Path::fastest());
     let (mut u, mut x) = (vec![0.0; 3_000_000], vec![0.0; 3_000_000]);
     Stream::new(1, 0).fill(job.path, &mut u).unwrap();
-    job.in_parallel(&Stream::new(1, 0), 4, &mut Calls(|u| -u), &mut x).unwrap();
+    job.in_parallel(&Stream::new(1, 0), 4, &mut Offline, &mut x).unwrap();
     assert!(u.iter().zip(&x).all(|(&u, &x)| x == if u <= 1e-4 { -u } else { u }));
 }
 

@@ -6,14 +6,16 @@ mod reference;
 use std::sync::Arc;
 
 use reference::Reference;
-use variates_engine::column::Values;
+use variates_engine::core::uniform::Given;
+use variates_engine::core::{Law, Purpose};
 use variates_engine::draw::Job;
-use variates_engine::family::{named, Method, FAMILIES};
-use variates_engine::law::{Law, Member, Mixture, Purpose, Truncated, Weights};
+use variates_engine::function::Context;
+use variates_engine::laws::combined::{Mixture, Truncated, Weights};
+use variates_engine::laws::family::Member;
+use variates_engine::laws::family::{named, Method, FAMILIES};
+use variates_engine::numeric::column::Values;
 use variates_engine::numeric::probability::Scale;
-use variates_engine::sampler::Context;
-use variates_engine::simd::Path;
-use variates_engine::uniform::Given;
+use variates_engine::numeric::simd::Path;
 
 /// Each family, with three values of each parameter: three laws, or one law for each draw in turn.
 const CASES: [(&str, &[[f64; 3]]); 23] = [

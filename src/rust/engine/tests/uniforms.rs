@@ -1,7 +1,7 @@
 //! The uniforms that scripts depend on, pinned so that every processor must give the same bits.
 
-use variates_engine::simd::Path;
-use variates_engine::uniform::{Mersenne, Source, Stream};
+use variates_engine::core::uniform::{Mersenne, Source, Stream};
+use variates_engine::numeric::simd::Path;
 
 /// The uniforms at these positions, as whole multiples of `2^-bits`.
 fn pick<const N: usize>(

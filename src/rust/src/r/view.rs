@@ -9,12 +9,10 @@ use std::sync::Arc;
 
 use extendr_api::prelude::{GetSexp, Robj};
 use extendr_ffi::{self as ffi, Rboolean, SEXP, SEXPTYPE};
-use variates_engine::column::{Numbers, Store, Values};
+use variates_engine::numeric::column::{Numbers, Store, Values};
 use variates_engine::Result;
 
-use super::{done, object};
-use crate::drawing::{self, Drawn};
-use crate::registry::Registered;
+use super::{done, object, Registered};
 
 /// Up to this many numbers, copying them is quicker than holding on to their vector.
 const FEW: usize = 256;
@@ -234,36 +232,7 @@ impl Store for Held {
     }
 }
 
-/// The entry point that draws. It takes its arguments in place, where extendr would protect each.
-#[no_mangle]
-extern "C" fn wrap__draw(
-    n: View,
-    subject: View,
-    arguments: View,
-    inverse: View,
-    u: View,
-    seed: View,
-    stream: View,
-    antithetic: View,
-) -> SEXP {
-    let source = [u, seed, stream, antithetic];
-    let inverse = inverse.flag() == Some(true);
-    // Nothing may allocate between the making of the result and its return, as it is not protected.
-    match super::attempt(|| drawing::draw(n, subject, arguments, inverse, source)) {
-        Some(Drawn::Vector(result)) => unsafe { result.get() },
-        Some(Drawn::Few(x, as_integers)) => unsafe {
-            variates_few(x.as_ptr(), x.len(), as_integers.into())
-        },
-        None => View::null().0,
-    }
-}
-
-#[no_mangle]
-extern "C" fn wrap__is_ready(subject: View) -> c_int {
-    crate::laws::is_ready(subject).into()
-}
-
-#[no_mangle]
-extern "C" fn wrap__are_plain(laws: View) -> c_int {
-    crate::laws::are_plain(laws).into()
+/// A copy of a few numbers, which nothing protects. It is null if R is jumping.
+pub fn few(values: &[f64], as_integers: bool) -> SEXP {
+    unsafe { variates_few(values.as_ptr(), values.len(), as_integers.into()) }
 }

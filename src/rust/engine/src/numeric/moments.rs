@@ -4,7 +4,7 @@
 //! Each tail is integrated octave by octave. A power tail then gives a geometric series, whose
 //! ratio tells whether the moment exists and whose sum supplies what lies past the last octave.
 
-use crate::host::Function;
+use crate::numeric::Mapping;
 use crate::Result;
 
 /// Lobatto's seven-point rule on `[0, 1]`. Its nodes include the ends, so no jump hides beside one.
@@ -35,7 +35,7 @@ struct Range {
     sums: [f64; 2],
 }
 
-fn integrate(g: &mut dyn Function, centre: f64, ranges: &mut [Range]) -> Result<()> {
+fn integrate(g: &mut dyn Mapping, centre: f64, ranges: &mut [Range]) -> Result<()> {
     let levels =
         ranges.iter().flat_map(|r| RULE.map(|(t, _)| (r.from + t * r.width) * [1.0, -1.0][r.side]));
     let values = g.evaluate(&levels.collect::<Vec<f64>>())?;
@@ -145,7 +145,7 @@ pub fn of_list(values: &[f64], masses: &[f64], endless: [bool; 2]) -> Moments {
 /// The places at which `f` has a pole, as seen from an ascending `grid`. With each comes what it
 /// adds to the mean and to the variance of a law that has a density there: 0 where it is
 /// integrable.
-pub fn poles(f: &mut dyn Function, grid: &[f64]) -> Result<Vec<[f64; 3]>> {
+pub fn poles(f: &mut dyn Mapping, grid: &[f64]) -> Result<Vec<[f64; 3]>> {
     const CUTS: usize = 8;
     // Each round narrows a bracket 4.5 times. These leave it far inside the distances measured at.
     const ROUNDS: usize = 16;
@@ -201,7 +201,7 @@ pub fn poles(f: &mut dyn Function, grid: &[f64]) -> Result<Vec<[f64; 3]>> {
 
 /// `g` takes [`crate::numeric::level::Level`]s, and is accurate for `octaves` halvings of each tail.
 /// `bounded` says in which tails it is known to stay finite.
-pub fn of_function(g: &mut dyn Function, octaves: usize, bounded: [bool; 2]) -> Result<Moments> {
+pub fn of_function(g: &mut dyn Mapping, octaves: usize, bounded: [bool; 2]) -> Result<Moments> {
     // Of three values near the middle, one may be at a pole.
     let mut central = g.evaluate(&[0.47, 0.5, -0.47])?;
     central.sort_by(f64::total_cmp);

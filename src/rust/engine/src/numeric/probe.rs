@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use crate::host::Function;
 use crate::numeric::float::{cuts_by_rank, digits, sort_unique, steps, ulp};
+use crate::numeric::Mapping;
 use crate::Result;
 
 #[derive(Clone, Copy, Debug)]
@@ -123,7 +123,7 @@ pub fn edge_between([a, b]: [Probe; 2]) -> f64 {
 pub struct Probes(pub Vec<Probe>);
 
 impl Probes {
-    pub fn add(&mut self, f: &mut dyn Function, mut x: Vec<f64>) -> Result<()> {
+    pub fn add(&mut self, f: &mut dyn Mapping, mut x: Vec<f64>) -> Result<()> {
         sort_unique(&mut x);
         let seen = look(f, &x)?;
         self.merge(seen);
@@ -156,7 +156,7 @@ impl Probes {
     /// point.
     pub fn climb(
         &mut self,
-        f: &mut dyn Function,
+        f: &mut dyn Mapping,
         flat: f64,
         snap: fn(f64) -> f64,
         wanted: impl Fn(&Peak) -> bool,
@@ -167,7 +167,7 @@ impl Probes {
     /// As [`Self::climb`], but after each round `thin` may drop peaks that are not worth more.
     pub fn climb_thinning(
         &mut self,
-        f: &mut dyn Function,
+        f: &mut dyn Mapping,
         flat: f64,
         snap: fn(f64) -> f64,
         wanted: impl Fn(&Peak) -> bool,
@@ -225,7 +225,7 @@ impl Probes {
     }
 }
 
-pub fn look(f: &mut dyn Function, x: &[f64]) -> Result<Vec<Probe>> {
+pub fn look(f: &mut dyn Mapping, x: &[f64]) -> Result<Vec<Probe>> {
     let y = f.evaluate(x)?;
     Ok(x.iter().zip(y).map(|(&x, y)| Probe { x, y }).collect())
 }
@@ -233,7 +233,7 @@ pub fn look(f: &mut dyn Function, x: &[f64]) -> Result<Vec<Probe>> {
 /// Narrows each pair to neighbouring doubles, following the largest `change`. Gives `None` for a
 /// pair whose change shrinks with its width, as that of a continuous function does.
 pub fn locate_changes(
-    f: &mut dyn Function,
+    f: &mut dyn Mapping,
     pairs: Vec<[Probe; 2]>,
     change: impl Fn(Probe, Probe) -> f64,
 ) -> Result<Vec<Option<[Probe; 2]>>> {

@@ -5,11 +5,11 @@ use std::f64::consts::PI;
 
 use statrs::function::beta::beta_reg;
 use statrs::function::gamma::{gamma_lr, gamma_ur, ln_gamma};
-use variates_engine::column::Column;
-use variates_engine::host::{Callback, Host};
-use variates_engine::law::Question;
+use variates_engine::function::Host;
+use variates_engine::function::Question;
+use variates_engine::numeric::column::Column;
 use variates_engine::numeric::probability::{log_if, Scale};
-use variates_engine::{Error, Result};
+use variates_engine::Result;
 
 /// The mass up to a point, and the mass above it.
 type Masses = [f64; 2];
@@ -105,10 +105,6 @@ fn quantile(name: &str, parameters: [f64; 2], p: f64, scale: Scale) -> f64 {
 pub struct Reference;
 
 impl Host for Reference {
-    fn call(&mut self, _: Callback, _: &[&[f64]], _: &mut [f64]) -> Result<()> {
-        Err(Error::NeedsHost)
-    }
-
     fn poll(&mut self) -> Result<()> {
         Ok(())
     }

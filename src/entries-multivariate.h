@@ -1,0 +1,1 @@
+#define MULTIVARIATE(X) X(correlate)

@@ -1,0 +1,265 @@
+//! One stretch of a continuous law: the logarithm of its nearer tail, as a Chebyshev series.
+//!
+//! A place is an anchor and an offset, so a pole away from zero is resolved as finely as one at
+//! zero. The series runs in the offset or in its logarithm, in which poles and power tails are
+//! straight.
+
+use crate::numeric::chebyshev::{self, Series, TERMS};
+use crate::numeric::math::{exp, fma, ln};
+
+/// The points that the vector forms take at once.
+pub const LANES: usize = 16;
+pub type Lanes = [f64; LANES];
+
+/// The number `anchor + offset`, unrounded.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub anchor: f64,
+    pub offset: f64,
+}
+
+impl Place {
+    pub fn at(x: f64) -> Self {
+        Self { anchor: x, offset: 0.0 }
+    }
+
+    pub fn rounded(self) -> f64 {
+        self.anchor + self.offset
+    }
+
+    pub fn offset_from(self, anchor: f64) -> f64 {
+        (self.anchor - anchor) + self.offset
+    }
+
+    pub fn plus(self, shift: f64) -> Self {
+        let anchor = self.anchor + shift;
+        let taken = anchor - self.anchor;
+        let lost = (self.anchor - (anchor - taken)) + (shift - taken);
+        Self { anchor, offset: self.offset + lost }
+    }
+
+    pub fn over(self, scale: f64) -> Self {
+        if scale == 1.0 {
+            return self;
+        }
+        let anchor = self.anchor / scale;
+        Self { anchor, offset: (anchor.mul_add(-scale, self.anchor) + self.offset) / scale }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Profile {
+    /// The tail itself is linear. For gaps, and for masses too small to need more.
+    Straight,
+    /// The series runs in the offset.
+    Even,
+    /// The series runs in the logarithm of the offset's size.
+    Geometric,
+}
+
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub anchor: f64,
+    /// Ascending, and not of opposite signs.
+    pub offsets: [f64; 2],
+    /// Whether the tail is the mass above a place, not below it.
+    pub upper: bool,
+    /// The tail at each end.
+    pub tails: [f64; 2],
+    pub shape: Profile,
+    pub series: Series,
+    /// The derivative of the series, signed so that the density comes out positive.
+    slope: Series,
+    /// The length in the offset, or in its logarithm, of a unit of the series' variable.
+    half: f64,
+}
+
+/// The numbers that a piece is kept as.
+pub const PACKED: usize = 7 + TERMS;
+
+impl Piece {
+    /// With a series that is yet to be given.
+    pub fn new(
+        anchor: f64,
+        offsets: [f64; 2],
+        upper: bool,
+        tails: [f64; 2],
+        shape: Profile,
+    ) -> Self {
+        let half = match shape {
+            Profile::Geometric => (offsets[1] / offsets[0]).ln() / 2.0,
+            _ => (offsets[1] - offsets[0]) / 2.0,
+        };
+        Self {
+            anchor,
+            offsets,
+            upper,
+            tails,
+            shape,
+            series: [0.0; TERMS],
+            slope: [0.0; TERMS],
+            half,
+        }
+    }
+
+    pub fn with_series(mut self, series: Series) -> Self {
+        let factor = if self.upper { -2.0 } else { 2.0 } / self.half;
+        let mut slope = [0.0; TERMS + 1];
+        for k in (1..TERMS).rev() {
+            slope[k - 1] = slope[k + 1] + factor * k as f64 * series[k];
+        }
+        slope[0] /= 2.0;
+        self.series = series;
+        self.slope.copy_from_slice(&slope[..TERMS]);
+        self
+    }
+
+    pub fn pack(&self, out: &mut Vec<f64>) {
+        out.extend([self.anchor, self.upper.into(), (self.shape as u8).into()]);
+        out.extend(self.offsets.iter().chain(&self.tails).chain(&self.series));
+    }
+
+    pub fn unpack(packed: &[f64; PACKED]) -> Self {
+        let [anchor, upper, shape, from, to, first, last, series @ ..] = *packed;
+        let shape = [Profile::Straight, Profile::Even, Profile::Geometric][(shape as usize).min(2)];
+        Self::new(anchor, [from, to], upper != 0.0, [first, last], shape).with_series(series)
+    }
+
+    pub fn width(&self) -> f64 {
+        self.offsets[1] - self.offsets[0]
+    }
+
+    pub fn mass(&self) -> f64 {
+        (self.tails[1] - self.tails[0]).abs()
+    }
+
+    pub fn end(&self, end: usize) -> Place {
+        Place { anchor: self.anchor, offset: self.offsets[end] }
+    }
+
+    /// The offset at which the series' variable is `t`.
+    pub fn offset_at(&self, t: f64) -> f64 {
+        match self.shape {
+            Profile::Geometric => self.offsets[0] * ((t + 1.0) * self.half).exp(),
+            _ => self.offsets[0] + (t + 1.0) * self.half,
+        }
+    }
+
+    /// The series' variable, which runs from -1 to 1.
+    pub fn variable(&self, offset: f64) -> f64 {
+        match self.shape {
+            Profile::Geometric => (offset / self.offsets[0]).ln() / self.half - 1.0,
+            _ => (offset - self.offsets[0]) / self.half - 1.0,
+        }
+    }
+
+    pub fn tail(&self, offset: f64) -> f64 {
+        if offset <= self.offsets[0] || self.tails[0] == self.tails[1] {
+            self.tails[0]
+        } else if offset >= self.offsets[1] {
+            self.tails[1]
+        } else if self.shape == Profile::Straight {
+            self.straight_tail(offset)
+        } else {
+            chebyshev::value(&self.series, self.variable(offset)).exp()
+        }
+    }
+
+    #[inline(always)]
+    fn straight_tail(&self, offset: f64) -> f64 {
+        let width = self.offsets[1] - self.offsets[0];
+        self.tails[0] * ((self.offsets[1] - offset) / width)
+            + self.tails[1] * ((offset - self.offsets[0]) / width)
+    }
+
+    pub fn density(&self, offset: f64) -> f64 {
+        let offset = offset.max(self.offsets[0]).min(self.offsets[1]);
+        let rate = || self.tail(offset) * chebyshev::value(&self.slope, self.variable(offset));
+        match self.shape {
+            Profile::Straight => self.mass() / self.width(),
+            Profile::Even => rate(),
+            Profile::Geometric => rate() / offset,
+        }
+    }
+
+    /// The mass of a stretch so short that Gauss's three points have all its digits, and a
+    /// difference of tails would not.
+    pub fn short_mass(&self, from: f64, width: f64) -> Option<f64> {
+        let scale = if self.shape == Profile::Geometric {
+            from.abs() * self.half.abs().min(1.0)
+        } else {
+            self.half
+        };
+        let at = |node: f64| self.density(from + width * (0.5 + node * 0.15f64.sqrt()));
+        (width < scale / 128.0 && scale.is_finite())
+            .then(|| (width * (5.0 * (at(-1.0) + at(1.0)) + 8.0 * at(0.0)) / 18.0).max(0.0))
+    }
+
+    #[inline(always)]
+    fn variables<const F: bool>(&self, offsets: &Lanes) -> Lanes {
+        let (mut t, rate) = ([0.0; LANES], 1.0 / self.half);
+        if self.shape == Profile::Geometric {
+            let inverse = 1.0 / self.offsets[0];
+            for i in 0..LANES {
+                t[i] = fma::<F>(ln::<F>(offsets[i] * inverse), rate, -1.0);
+            }
+        } else {
+            for i in 0..LANES {
+                t[i] = fma::<F>(offsets[i] - self.offsets[0], rate, -1.0);
+            }
+        }
+        t
+    }
+
+    /// The tail at offsets within the piece.
+    #[inline(always)]
+    pub fn tails_at<const F: bool>(&self, offsets: &Lanes) -> Lanes {
+        let mut tails = [0.0; LANES];
+        if self.shape == Profile::Straight {
+            for i in 0..LANES {
+                tails[i] = self.straight_tail(offsets[i]);
+            }
+        } else {
+            let logs = values::<F>(&self.series, &self.variables::<F>(offsets));
+            for i in 0..LANES {
+                tails[i] = exp::<F>(logs[i]);
+            }
+        }
+        tails
+    }
+
+    /// The density at offsets within the piece, times `steps`. Beside a pole only the product fits
+    /// a double.
+    #[inline(always)]
+    pub fn masses_at<const F: bool>(&self, offsets: &Lanes, steps: &Lanes) -> Lanes {
+        let mut masses = [0.0; LANES];
+        if self.shape == Profile::Straight {
+            let (mass, width) = (self.mass(), self.width());
+            for i in 0..LANES {
+                masses[i] = mass * (steps[i] / width);
+            }
+            return masses;
+        }
+        let t = self.variables::<F>(offsets);
+        let (logs, slopes) = (values::<F>(&self.series, &t), values::<F>(&self.slope, &t));
+        let units = if self.shape == Profile::Geometric { offsets } else { &[1.0; LANES] };
+        for i in 0..LANES {
+            masses[i] = exp::<F>(logs[i]) * (slopes[i] * (steps[i] / units[i]));
+        }
+        masses
+    }
+}
+
+/// Clenshaw's recurrence in each lane.
+#[inline(always)]
+fn values<const F: bool>(series: &Series, t: &Lanes) -> Lanes {
+    let mut values = [0.0; LANES];
+    for i in 0..LANES {
+        let (mut next, mut after) = (series[TERMS - 1], 0.0);
+        for k in (1..TERMS - 1).rev() {
+            (next, after) = (fma::<F>(2.0 * t[i], next, series[k] - after), next);
+        }
+        values[i] = fma::<F>(t[i], next, series[0] - after);
+    }
+    values
+}

@@ -1,0 +1,1 @@
+//! Laws from the user's functions whose arguments or bounds differ from draw to draw.

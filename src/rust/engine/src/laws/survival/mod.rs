@@ -1,0 +1,3 @@
+//! Event times under proportional hazards.
+
+pub mod events;

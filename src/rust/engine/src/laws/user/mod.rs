@@ -1,0 +1,5 @@
+//! Laws from the user's functions.
+
+mod series;
+
+pub use series::Series;

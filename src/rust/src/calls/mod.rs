@@ -1,0 +1,29 @@
+//! The entry points, a file for each part of the package. Each takes a named list.
+
+pub mod arithmetic;
+pub mod asking;
+pub mod drawing;
+mod frame;
+pub mod multivariate;
+pub mod numerics;
+pub mod per_draw;
+pub mod points;
+pub mod rejection;
+pub mod subjects;
+pub mod survival;
+pub mod user;
+
+extendr_api::extendr_module! {
+    mod calls;
+    use arithmetic;
+    use asking;
+    use drawing;
+    use multivariate;
+    use numerics;
+    use per_draw;
+    use points;
+    use rejection;
+    use subjects;
+    use survival;
+    use user;
+}
