@@ -1,10 +1,5 @@
 # Sums of laws against distr and actuar at their defaults: the time to set up, and the cdf's error.
-
-# A law's table is kept once made, so each turn empties that store.
-afresh <- function(dist, x) {
-  assign("entries", NULL, variates:::memory)
-  plaw(x, dist)
-}
+# Each turn makes its law anew, and so makes its table.
 
 # `ours` and `peer` are calls that set up and return the cdf at the points where `truth` has it.
 sum_row <- function(name, ours, peer, truth, limit) {
@@ -61,22 +56,22 @@ thousand <- seq(460, 540, by = 0.5)
 
 rows <- list(
   sum_row(
-    "normal plus exponential, against distr", afresh(law("norm") + law("exp"), line),
+    "normal plus exponential, against distr", plaw(line, law("norm") + law("exp")),
     by_distr(distr::Norm() + distr::Exp(), line),
     pnorm(line) - exp(0.5 - line) * pnorm(line - 1), 0.05
   ),
   sum_row(
-    "five uniforms, against distr", afresh(law_sum(law("unif"), times = 5), fifths),
+    "five uniforms, against distr", plaw(fifths, law_sum(law("unif"), times = 5)),
     by_distr(distr::convpow(distr::Unif(), 5), fifths),
     c(pmax(outer(fifths, 0:5, "-"), 0)^5 %*% ((-1)^(0:5) * choose(5, 0:5))) / 120, 0.05
   ),
   sum_row(
-    "a thousand uniforms, against distr", afresh(law_sum(law("unif"), times = 1000), thousand),
+    "a thousand uniforms, against distr", plaw(thousand, law_sum(law("unif"), times = 1000)),
     by_distr(distr::convpow(distr::Unif(), 1000), thousand), by_sines(thousand, 1000), 1
   ),
   sum_row(
     "Poisson(10) lognormals, against actuar",
-    afresh(law_sum(law("lnorm"), times = law("pois", 10)), amounts), by_actuar(amounts, 10),
+    plaw(amounts, law_sum(law("lnorm"), times = law("pois", 10))), by_actuar(amounts, 10),
     by_laplace(amounts, 10), 1
   )
 )
