@@ -32,6 +32,7 @@ test-arm:
 sweep: install
 	@sh tools/setup.sh sweep
 	Rscript tools/sweep.R
+	Rscript tools/sweep-nested.R
 
 bench: install
 	@sh tools/setup.sh bench
