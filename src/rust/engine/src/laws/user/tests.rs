@@ -1,0 +1,1 @@
+//! The laws of closures, against closed forms.
