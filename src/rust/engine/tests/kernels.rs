@@ -1,15 +1,12 @@
 //! Every family's draws against an independent cdf, far into both tails, by each route and on each path.
 //! `make test-arm` relies on these for the accuracy of the kernels on another processor.
 
-mod reference;
-
 use std::sync::Arc;
 
-use reference::Reference;
 use variates_engine::core::uniform::Given;
 use variates_engine::core::{Law, Purpose};
 use variates_engine::draw::Job;
-use variates_engine::function::Context;
+use variates_engine::function::{Context, Standalone};
 use variates_engine::laws::combined::{Mixture, Truncated, Weights};
 use variates_engine::laws::family::Member;
 use variates_engine::laws::family::{named, Method, FAMILIES};
@@ -77,13 +74,13 @@ fn check(label: &str, law: &Arc<dyn Law>, floor: f64) {
     let forgiven = |x: f64| (2.0 * f64::EPSILON * x.abs()).max(f64::MIN_POSITIVE);
     for path in Path::available() {
         for draws in [1.0, 1e7] {
-            let host = &mut Reference;
+            let host = &mut Standalone;
             let context = &mut Context::new(path, host);
             let purpose = Purpose { inverse: true, draws, steady: false };
             let sampler = law.clone().sampler(context, purpose).unwrap();
             let mut x = vec![0.0; u.len()];
             Job::new(&*sampler, path)
-                .in_order(&mut Given::new(&u, 1).unwrap(), &mut Reference, &mut x)
+                .in_order(&mut Given::new(&u, 1).unwrap(), &mut Standalone, &mut x)
                 .unwrap();
             let mut masses = |side: f64, scale| {
                 let near: Vec<f64> = x.iter().map(|&x| x + side * forgiven(x)).collect();

@@ -6,10 +6,12 @@
 
 mod context;
 mod host;
+mod standalone;
 pub mod together;
 
 pub use context::Context;
 pub use host::{Host, Offline, Question};
+pub use standalone::Standalone;
 
 use std::sync::Arc;
 
