@@ -55,6 +55,14 @@ pub fn sort_unique(x: &mut Vec<f64>) {
     x.dedup();
 }
 
+/// `a + b` as rounded, and exactly what the rounding lost.
+#[inline]
+pub fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let taken = sum - a;
+    (sum, (a - (sum - taken)) + (b - taken))
+}
+
 /// A compensated sum.
 #[derive(Clone, Copy, Default)]
 pub struct Sum {
@@ -64,10 +72,13 @@ pub struct Sum {
 
 impl Sum {
     pub fn add(&mut self, x: f64) {
-        let sum = self.high + x;
-        let taken = sum - self.high;
-        self.low += (self.high - (sum - taken)) + (x - taken);
-        self.high = sum;
+        let (high, lost) = two_sum(self.high, x);
+        (self.high, self.low) = (high, self.low + lost);
+    }
+
+    /// What has been added since the sum was `earlier`, with its own digits.
+    pub fn since(self, earlier: Self) -> f64 {
+        (self.high - earlier.high) + (self.low - earlier.low)
     }
 
     pub fn value(self) -> f64 {
@@ -79,6 +90,14 @@ impl Sum {
         let share = self.high / whole.high;
         let rest = share.mul_add(-whole.high, self.high) + (self.low - share * whole.low);
         share + rest / whole.high
+    }
+}
+
+impl FromIterator<f64> for Sum {
+    fn from_iter<I: IntoIterator<Item = f64>>(terms: I) -> Self {
+        let mut sum = Self::default();
+        terms.into_iter().for_each(|term| sum.add(term));
+        sum
     }
 }
 

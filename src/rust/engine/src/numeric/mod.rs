@@ -1,4 +1,13 @@
-//! Floats and probabilities, vector lanes, special functions, searches and quadrature.
+//! Numerical methods that know nothing of laws or of the host.
+//!
+//! - Numbers: [`float`], [`probability`] and [`level`]; [`math`] and [`special`] functions.
+//! - Blocks of them: [`simd`], [`gather`], [`scratch`], [`mod@column`] and [`groups`].
+//! - Interpolation: [`chebyshev`] series, and [`newton`]'s form for a few uneven nodes.
+//! - Integration: the rules of [`quadrature`], and [`moments`] with their tails.
+//! - Inversion: a [`root`] from a function's values, the exact [`search`] from its verdicts, and a
+//!   [`guide`] to slices made from [`weights`].
+//! - A function seen only by its values: [`probe`] it, measure its [`noise`], and note what will
+//!   [`limit`] the accuracy.
 
 #[macro_use]
 pub mod simd;
@@ -18,6 +27,8 @@ pub(crate) mod newton;
 pub(crate) mod noise;
 pub mod probability;
 pub(crate) mod probe;
+pub mod quadrature;
+pub mod root;
 pub mod scratch;
 pub mod search;
 pub mod special;

@@ -4,19 +4,10 @@
 //! Each tail is integrated octave by octave. A power tail then gives a geometric series, whose
 //! ratio tells whether the moment exists and whose sum supplies what lies past the last octave.
 
+pub(crate) use crate::numeric::quadrature::LOBATTO_7 as RULE;
 use crate::numeric::Mapping;
 use crate::Result;
 
-/// Lobatto's seven-point rule on `[0, 1]`. Its nodes include the ends, so no jump hides beside one.
-pub(crate) const RULE: [(f64, f64); 7] = [
-    (0.0, 1.0 / 42.0),
-    (0.084_888_051_860_716_53, 0.138_413_023_680_782_97),
-    (0.265_575_603_264_642_9, 0.215_872_690_604_931_3),
-    (0.5, 128.0 / 525.0),
-    (0.734_424_396_735_357_1, 0.215_872_690_604_931_3),
-    (0.915_111_948_139_283_5, 0.138_413_023_680_782_97),
-    (1.0, 1.0 / 42.0),
-];
 const BUDGET: usize = 300_000;
 
 /// `None` where the octaves reached do not settle the value.

@@ -17,6 +17,11 @@ impl Probe {
     pub fn height(self) -> f64 {
         self.y.max(f64::NEG_INFINITY)
     }
+
+    /// The exponent of the power law `y = c x^p` through this point and another.
+    pub fn exponent_to(self, other: Self) -> f64 {
+        (self.y / other.y).ln() / (self.x / other.x).ln()
+    }
 }
 
 /// Whether `y` is the NaN that statistical programs keep for a missing value, and not one that

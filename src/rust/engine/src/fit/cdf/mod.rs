@@ -17,7 +17,7 @@ use crate::numeric::noise::{GROWTH, LOOSEST_DEFAULT};
 use crate::numeric::probe::{is_round, Probe};
 use crate::numeric::Mapping;
 use crate::Result;
-use survey::Survey;
+use survey::Rise;
 
 /// The most points at which a table evaluates the cdf, and one that solves for each value.
 const BUDGETS: [usize; 2] = [2_000_000, 40_000];
@@ -62,13 +62,13 @@ pub enum Outcome {
 /// The user's function, rescaled to run from 0 to 1 over its reach.
 struct Rescaled<'a> {
     function: &'a mut dyn Mapping,
-    survey: &'a Survey,
+    survey: &'a Rise,
     evaluations: usize,
 }
 
 impl Mapping for Rescaled<'_> {
     fn evaluate(&mut self, x: &[f64]) -> Result<Vec<f64>> {
-        let Survey { reach: [from, to], levels: [low, high], .. } = *self.survey;
+        let Rise { reach: [from, to], levels: [low, high], .. } = *self.survey;
         let inside: Vec<f64> = x.iter().copied().filter(|x| (from..to).contains(x)).collect();
         self.evaluations += inside.len();
         let values = self.function.evaluate(&inside)?;

@@ -20,7 +20,8 @@ const LEVEL_POINTS: usize = 4;
 /// R's discrete cdfs step this far before each whole number.
 pub const EARLY: f64 = 1e-7;
 
-pub struct Survey {
+/// The range over which the cdf rises, and its levels at the two ends.
+pub struct Rise {
     /// The values that are numbers, as far as the function can be trusted.
     pub probes: Vec<Probe>,
     pub reach: [f64; 2],
@@ -268,7 +269,7 @@ pub fn survey(
     function: &mut dyn Mapping,
     below: &mut dyn Mapping,
     request: &Request,
-) -> Result<(Survey, Limit)> {
+) -> Result<(Rise, Limit)> {
     let trusted = [f64::NEG_INFINITY, f64::INFINITY];
     let mut surveyor = Surveyor { function, request, all: Probes::default(), trusted };
     surveyor.go_out()?;
@@ -315,5 +316,5 @@ pub fn survey(
             limit.add(2.0 * excess / rise, || format!("passes {side} by {}", Short(excess)));
         }
     }
-    Ok((Survey { reach: ends.map(|i| known[i].x), levels, probes: known }, limit))
+    Ok((Rise { reach: ends.map(|i| known[i].x), levels, probes: known }, limit))
 }

@@ -4,7 +4,7 @@ use super::ends::Marks;
 use super::survey::EARLY;
 use super::Rescaled;
 use crate::fit::table::{self, Table};
-use crate::numeric::float::ulp;
+use crate::numeric::float::{ulp, whole_numbers};
 use crate::numeric::Mapping;
 use crate::Result;
 
@@ -37,7 +37,7 @@ pub fn tabulate(
     if beside[0] != beside[1] || beside[2] != beside[3] {
         return Ok(None);
     }
-    let values: Vec<f64> = (-1..=(to - from) as i32).map(|i| from + f64::from(i)).collect();
+    let values: Vec<f64> = whole_numbers(from - 1.0, to).collect();
     // The tails that get no rows are tried at distances that double.
     let far = (0..50).flat_map(|k| [from - 2f64.powi(k), to + 2f64.powi(k)]);
     let tried: Vec<f64> =

@@ -51,7 +51,8 @@ impl Integral {
 #[derive(Clone, Copy)]
 pub struct Diverges;
 
-pub struct Cap<'a> {
+/// What a panel that ends at a knot knows, for fitting a [`PowerLaw`] and checking it.
+pub struct BesideKnot<'a> {
     /// The index of the panel's end that is the knot.
     pub end: usize,
     pub knot: f64,
@@ -90,18 +91,15 @@ pub fn resolution(seen: &[Probe]) -> f64 {
 
 /// A plain power through two points, with the mass that was found some other way.
 pub fn with_mass(end: usize, knot: f64, [outer, inner]: [Probe; 2], mass: f64) -> Option<Model> {
-    let width = (outer.x - knot).abs();
-    let mut law = PowerLaw {
-        power: (inner.y / outer.y).ln() / ((inner.x - knot).abs() / width).ln(),
-        coefficients: [0.0; 15],
-        core: 0.0,
-    };
+    let [outer, inner] = [outer, inner].map(|p| Probe { x: (p.x - knot).abs(), ..p });
+    let width = outer.x;
+    let mut law = PowerLaw { power: inner.exponent_to(outer), coefficients: [0.0; 15], core: 0.0 };
     law.coefficients[0] = outer.y;
     law.core = mass / width - law.integral().to(0.0);
     (law.power > -1.0 && law.core.abs() < 0.2 * mass / width).then_some(Model::Cap(end, law))
 }
 
-impl Cap<'_> {
+impl BesideKnot<'_> {
     /// `seen` holds the values at the points of [`approach`].
     pub fn fit(&self, seen: &[Probe]) -> Option<Result<Estimate, Diverges>> {
         let seen: &[Probe; 8] = seen.first_chunk()?;

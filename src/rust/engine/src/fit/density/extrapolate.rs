@@ -9,15 +9,15 @@
 const STRIDE: usize = 3;
 const MOST_POWERS: usize = 5;
 
-pub struct Limit {
+pub struct Extrapolated {
     pub value: f64,
     pub error: f64,
 }
 
 /// `sums[k]` is the mass outside the `k`th halving of a distance, up to a constant.
-pub fn limit(sums: &[f64]) -> Option<Limit> {
+pub fn limit(sums: &[f64]) -> Option<Extrapolated> {
     let (mut older, mut column) = (vec![0.0; sums.len()], sums.to_vec());
-    let mut best: Option<Limit> = None;
+    let mut best: Option<Extrapolated> = None;
     for order in 1..=2 * MOST_POWERS {
         let next = (STRIDE..column.len())
             .map(|k| older[k] + 1.0 / (column[k] - column[k - STRIDE]))
@@ -27,7 +27,7 @@ pub fn limit(sums: &[f64]) -> Option<Limit> {
         for run in column.windows(5).filter(|_| order % 2 == 0) {
             let error = 2.0 * run.iter().map(|value| (value - run[2]).abs()).sum::<f64>();
             if error < best.as_ref().map_or(f64::INFINITY, |best| best.error) {
-                best = Some(Limit { value: run[2], error });
+                best = Some(Extrapolated { value: run[2], error });
             }
         }
     }

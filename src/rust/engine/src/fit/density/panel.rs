@@ -1,6 +1,6 @@
 //! A model of the density on one interval, and the evidence for it.
 
-use super::cap::{self, Cap};
+use super::cap::{self, BesideKnot};
 use super::estimate::{Estimate, Model, RELATIVE};
 use super::rough::{History, Verdict};
 use crate::numeric::chebyshev::{self, LANES, TERMS};
@@ -139,8 +139,15 @@ impl Panel {
         let cap = self.knot_end().and_then(|end| {
             let knot = self.ends[end];
             let resolution = self.resolution;
-            Cap { end, knot, width: self.width(), witnesses: &self.witnesses, noise, resolution }
-                .fit(approach)
+            BesideKnot {
+                end,
+                knot,
+                width: self.width(),
+                witnesses: &self.witnesses,
+                noise,
+                resolution,
+            }
+            .fit(approach)
         });
         Reading {
             nodes,
@@ -168,8 +175,7 @@ impl Panel {
             } else {
                 chebyshev::fit(values)
             };
-        let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
-        let last_terms = size(&series[TERMS - 2..]);
+        let last_terms = chebyshev::size(&series[TERMS - 2..]);
         let (mut misfit, mut worst) = (last_terms - 4.0 * f64::EPSILON * high, a + 0.382 * width);
         for group in self.witnesses.chunks(LANES) {
             let places = std::array::from_fn(|i| place(group[i.min(group.len() - 1)].x));
@@ -183,7 +189,7 @@ impl Panel {
         let misfit = misfit.max(0.0);
         let mut error = misfit * width;
         // Terms that have stopped falling are noise. As much as comes of rounding x is forgiven.
-        let falling = size(&series[TERMS - 3..]) < 0.03 * size(&series[TERMS - 8..TERMS - 5]);
+        let falling = chebyshev::is_converging(&series);
         if !falling {
             error = (error - 4.0 * spacing * (high - low)).max(0.0);
         }

@@ -27,26 +27,26 @@ pub(super) fn store([a, b]: [f64; 2], model: &Model, total: f64) -> [f64; STORED
     stored
 }
 
-enum Shape {
+enum Form {
     /// The mean density between each end and a point.
     Means(Box<[Series; 2]>),
     /// The index of the end at the knot, and the logarithm of the width.
     Cap(usize, f64, Integral),
 }
 
-struct Piece {
+struct PanelCdf {
     ends: [f64; 2],
-    shape: Shape,
+    form: Form,
     mass: f64,
 }
 
-impl Piece {
+impl PanelCdf {
     fn new(stored: &[f64; STORED]) -> Self {
         let (ends, width) = ([stored[0], stored[1]], stored[1] - stored[0]);
-        let (shape, mean) = if stored[2] == 0.0 {
+        let (form, mean) = if stored[2] == 0.0 {
             let series: Series = std::array::from_fn(|k| stored[3 + k]);
-            let means = [series, chebyshev::mirrored(&series)].map(|s| chebyshev::running_mean(&s));
-            (Shape::Means(Box::new(means)), chebyshev::mean(&series))
+            let means = chebyshev::running_means(&series);
+            (Form::Means(Box::new(means)), chebyshev::mean(&series))
         } else {
             let law = PowerLaw {
                 power: stored[3],
@@ -55,23 +55,23 @@ impl Piece {
             };
             let integral = law.integral();
             let mean = integral.to(0.0);
-            (Shape::Cap(usize::from(stored[2] == 2.0), width.ln(), integral), mean)
+            (Form::Cap(usize::from(stored[2] == 2.0), width.ln(), integral), mean)
         };
-        Self { ends, shape, mass: mean * width }
+        Self { ends, form, mass: mean * width }
     }
 
     /// The mass between `x` and the end with this index.
     fn part(&self, end: usize, x: f64) -> f64 {
         let width = self.ends[1] - self.ends[0];
         let distances = [x - self.ends[0], self.ends[1] - x];
-        let part = match &self.shape {
+        let part = match &self.form {
             _ if distances[1 - end] <= 0.0 => self.mass,
             _ if distances[end] <= 0.0 => 0.0,
-            Shape::Means(means) => {
+            Form::Means(means) => {
                 let t = (distances[end] - distances[1 - end]) / width;
                 distances[end] * chebyshev::value(&means[end], t)
             }
-            &Shape::Cap(knot, log_width, ref integral) => {
+            &Form::Cap(knot, log_width, ref integral) => {
                 let near = integral.to(distances[knot].ln() - log_width) * width;
                 if knot == end {
                     near
@@ -85,7 +85,7 @@ impl Piece {
 }
 
 pub struct Piecewise {
-    pieces: Vec<Piece>,
+    pieces: Vec<PanelCdf>,
     /// For each piece, the mass before it and the mass after it.
     beyond: [Vec<f64>; 2],
 }
@@ -94,7 +94,7 @@ impl Piecewise {
     pub fn new(stored: &[f64]) -> Result<Self> {
         let (panels, rest) = stored.as_chunks::<STORED>();
         ensure(!panels.is_empty() && rest.is_empty(), "its cdf is cut short")?;
-        let pieces: Vec<Piece> = panels.iter().map(Piece::new).collect();
+        let pieces: Vec<PanelCdf> = panels.iter().map(PanelCdf::new).collect();
         let masses = || pieces.iter().map(|piece| piece.mass);
         Ok(Self { beyond: [sums_before(masses()), sums_after(masses())], pieces })
     }
@@ -130,11 +130,11 @@ impl Piecewise {
     /// Adds the levels of the first few points, as far as they lie inside piece `i`, and returns
     /// how many those were.
     fn add_levels(&self, i: usize, x: &[f64], levels: &mut Vec<f64>) -> usize {
-        let Piece { ends: [a, b], ref shape, mass } = self.pieces[i];
+        let PanelCdf { ends: [a, b], ref form, mass } = self.pieces[i];
         let count = x.iter().take(LANES).take_while(|&&x| a < x && x < b).count();
         // The piece with the median answers from either end.
         let end = (0..2).find(|&end| self.beyond[end][i] + mass <= 0.5);
-        let (Shape::Means(means), Some(end), 2..) = (shape, end, count) else {
+        let (Form::Means(means), Some(end), 2..) = (form, end, count) else {
             levels.push(self.level(i, x[0]).0);
             return 1;
         };

@@ -4,7 +4,7 @@
 use super::estimate::{Estimate, Model};
 use super::panel::{Examined, Panel, FEWEST_DOUBLES};
 use super::rough::{self, History, Verdict};
-use super::survey::Survey;
+use super::survey::MassMap;
 use super::undefined;
 use super::{cap, extrapolate, piecewise, Density, Limit, BUDGET, NEGLIGIBLE};
 use crate::error::Short;
@@ -135,7 +135,7 @@ impl Examined {
     }
 }
 
-fn first_panels(survey: &Survey) -> Vec<Panel> {
+fn first_panels(survey: &MassMap) -> Vec<Panel> {
     // An odd factor keeps the nodes off round numbers, where a formula may give 0 / 0.
     let doubling = std::iter::successors(Some(0.937_1 * survey.spread), |d| Some(d * 2.0));
     let ends = survey.stretches.iter().flat_map(|stretch| stretch.ends);
@@ -188,7 +188,7 @@ fn masses(panels: &[Examined]) -> (f64, Vec<f64>) {
     (masses().sum(), tails.map(|(before, after)| before.min(after)).collect())
 }
 
-pub fn cover(density: &mut Density, survey: &Survey) -> Result<Cover> {
+pub fn cover(density: &mut Density, survey: &MassMap) -> Result<Cover> {
     let (shift, aim) = (survey.log_mass, density.tolerance);
     // A logarithm this large has lost these digits of the density.
     let noise = 2.0 * f64::EPSILON * (8.0 + shift.abs() + survey.log_typical.abs());

@@ -37,7 +37,8 @@ pub struct Stretch {
     pub at_knot: [bool; 2],
 }
 
-pub struct Survey {
+/// Where the mass is, as far as the survey can tell.
+pub struct MassMap {
     pub probes: Vec<Probe>,
     pub stretches: Vec<Stretch>,
     pub support: [f64; 2],
@@ -53,14 +54,14 @@ pub struct Survey {
 }
 
 /// What the probes say of the mass.
-pub struct Outline {
+pub struct Sketch {
     /// Each probe's share of the mass.
     pub shares: Vec<f64>,
     pub log_mass: f64,
     pub quartiles: [Probe; 3],
 }
 
-impl Outline {
+impl Sketch {
     fn new(probes: &[Probe]) -> Option<Self> {
         let finite = |y: f64| select(y < f64::INFINITY, y, f64::NEG_INFINITY);
         let top = probes.iter().fold(f64::NEG_INFINITY, |top, p| greater(finite(p.y), top));
@@ -127,14 +128,14 @@ struct Surveyor<'a, 'b> {
     probes: Probes,
     /// Whether a peak was so narrow that the grid met it by luck.
     lucky: bool,
-    /// Whether probes have been added or removed at edges since the last outline.
+    /// Whether probes have been added or removed at edges since the last sketch.
     has_edges: bool,
     /// The drops at the tops of sharp peaks.
     cliffs: Vec<[Probe; 2]>,
 }
 
 /// `closer_looks` is how many of the finer grids to use even if nothing calls for them.
-pub fn survey(density: &mut Density, request: &Request, closer_looks: usize) -> Result<Survey> {
+pub fn survey(density: &mut Density, request: &Request, closer_looks: usize) -> Result<MassMap> {
     let [lower, upper] = request.bounds;
     let mut knots = [request.breaks, &[lower, 0.0, upper]].concat();
     knots.retain(|&x| x.is_finite() && lower <= x && x <= upper);
@@ -148,15 +149,15 @@ pub fn survey(density: &mut Density, request: &Request, closer_looks: usize) -> 
         has_edges: false,
         cliffs: Vec::new(),
     };
-    let outline = surveyor.find_mass(request.breaks, closer_looks)?;
-    surveyor.check_scale(&outline)?;
-    let drops = surveyor.locate_edges(&outline)?;
+    let sketch = surveyor.find_mass(request.breaks, closer_looks)?;
+    surveyor.check_scale(&sketch)?;
+    let drops = surveyor.locate_edges(&sketch)?;
     let Request { bounds, tolerance, .. } = *request;
     let probes = &surveyor.probes.0;
-    let far = undefined::check_tails(probes, &outline, bounds, tolerance)?;
-    let mut limit = undefined::check(probes, &outline, bounds, tolerance, surveyor.density.traits)?;
+    let far = undefined::check_tails(probes, &sketch, bounds, tolerance)?;
+    let mut limit = undefined::check(probes, &sketch, bounds, tolerance, surveyor.density.traits)?;
     limit.add(far, || "has a tail that goes on past the largest double".into());
-    surveyor.finish(outline, limit, drops)
+    surveyor.finish(sketch, limit, drops)
 }
 
 /// Drops the peaks of a thicket of faint ones that a step of the climb has not raised. The foot of
@@ -224,8 +225,8 @@ impl Surveyor<'_, '_> {
         self.probes.0.iter().any(|p| p.y.is_finite())
     }
 
-    fn outline(&self) -> Result<Outline> {
-        Outline::new(&self.probes.0).ok_or_else(|| self.no_mass())
+    fn sketch(&self) -> Result<Sketch> {
+        Sketch::new(&self.probes.0).ok_or_else(|| self.no_mass())
     }
 
     /// With no mass in sight, no negative value is small.
@@ -261,7 +262,7 @@ impl Surveyor<'_, '_> {
         x
     }
 
-    fn find_mass(&mut self, breaks: &[f64], least_looks: usize) -> Result<Outline> {
+    fn find_mass(&mut self, breaks: &[f64], least_looks: usize) -> Result<Sketch> {
         let mut x = self.grid(&STANDARD_LADDER, 8000);
         let per_decade = (64 / breaks.len().max(1)).clamp(1, 16) as u32;
         let distances = ladder(-15, 15, per_decade);
@@ -282,8 +283,8 @@ impl Surveyor<'_, '_> {
         loop {
             let found = self.has_mass();
             if found {
-                let outline = self.follow_tails(&mut reach)?;
-                self.look_around_mass(&outline)?;
+                let sketch = self.follow_tails(&mut reach)?;
+                self.look_around_mass(&sketch)?;
             }
             // One narrow peak suggests others like it, which luck may not have shown.
             let unsure = !found || std::mem::take(&mut self.lucky);
@@ -293,19 +294,19 @@ impl Surveyor<'_, '_> {
                         if unsure || !self.density.traits.solves { fine } else { SOLVER_LOOK };
                     self.look(self.grid(&ladder(from, to, fine), 8 * fine))?
                 }
-                None => return self.outline(),
+                None => return self.sketch(),
             }
         }
     }
 
     /// Extends the grid towards infinity and towards zero while mass lies at its limits.
-    fn follow_tails(&mut self, reach: &mut [i32; 2]) -> Result<Outline> {
+    fn follow_tails(&mut self, reach: &mut [i32; 2]) -> Result<Sketch> {
         loop {
-            let outline = self.outline()?;
-            self.density.check_sign(&self.probes.0, [outline.log_mass, outline.quartiles[1].y])?;
+            let sketch = self.sketch()?;
+            self.density.check_sign(&self.probes.0, [sketch.log_mass, sketch.quartiles[1].y])?;
             let (inner, outer) = (10f64.powi(reach[0] + 1), 10f64.powi(reach[1] - 1));
             let has_mass = |beyond: &dyn Fn(f64) -> bool, least: f64| {
-                (self.probes.0.iter().zip(&outline.shares))
+                (self.probes.0.iter().zip(&sketch.shares))
                     .any(|(p, &s)| s > least && beyond(p.x.abs()))
             };
             let (from, to) = if reach[1] < 300 && has_mass(&|x| x > outer, UNSEEN) {
@@ -315,15 +316,15 @@ impl Surveyor<'_, '_> {
                 reach[0] -= 19;
                 (reach[0], reach[0] + 19)
             } else {
-                return Ok(outline);
+                return Ok(sketch);
             };
             self.look(around(0.0, &ladder(from, to, 16)).collect())?;
         }
     }
 
     /// Looks again on the scale of the mass found, wherever that is.
-    fn look_around_mass(&mut self, outline: &Outline) -> Result<()> {
-        let (centre, spread) = (outline.centre(), outline.spread());
+    fn look_around_mass(&mut self, sketch: &Sketch) -> Result<()> {
+        let (centre, spread) = (sketch.centre(), sketch.spread());
         let distances: Vec<f64> = AROUND_MASS.iter().map(|d| d * spread).collect();
         let mut x: Vec<f64> = around(centre, &distances).collect();
         // The first grid is already this fine where a point is about as far from zero.
@@ -331,15 +332,15 @@ impl Surveyor<'_, '_> {
         self.look(x)
     }
 
-    fn check_scale(&self, outline: &Outline) -> Result<()> {
+    fn check_scale(&self, sketch: &Sketch) -> Result<()> {
         let heights = || self.probes.0.iter().map(|p| p.y).filter(|&y| y < f64::INFINITY);
         // Values below 1e-305 have lost digits, and 1e-20 of the peak is where the tails end.
         let [vanished, least] = [1e-305f64.ln(), 1e-285f64.ln()];
         if !self.density.log && heights().all(|y| y < least) && heights().any(|y| y < vanished) {
             return Err(Error::Function(format!(
                 "is so small (about {} at x = {}) that its tails underflow. Give `log_pdf` instead.",
-                Short(outline.quartiles[1].y.exp()),
-                Short(outline.centre())
+                Short(sketch.quartiles[1].y.exp()),
+                Short(sketch.centre())
             )));
         }
         Ok(())
@@ -347,16 +348,16 @@ impl Surveyor<'_, '_> {
 
     /// Makes a knot wherever the density starts or stops being positive and finite. Returns the
     /// drops that cut off mass which would matter.
-    fn locate_edges(&mut self, outline: &Outline) -> Result<Vec<[f64; 2]>> {
+    fn locate_edges(&mut self, sketch: &Sketch) -> Result<Vec<[f64; 2]>> {
         // Where a formula rounds x to zero and fails, the model of a pole has to pass over it.
-        let rounded = |p: &Probe| p.x.abs() <= outline.rounding();
+        let rounded = |p: &Probe| p.x.abs() <= sketch.rounding();
         if self.probes.0.iter().any(|p| rounded(p) && undefined::is_undefined(p)) {
             self.probes.0.retain(|p| !rounded(p));
             self.has_edges = true;
         }
         let change = |a: Probe, b: Probe| f64::from(a.y.is_finite() != b.y.is_finite());
         let share =
-            |&[a, b]: &[Probe; 2]| outline.share(if a.y.is_finite() { a } else { b }, b.x - a.x);
+            |&[a, b]: &[Probe; 2]| sketch.share(if a.y.is_finite() { a } else { b }, b.x - a.x);
         let mut pairs: Vec<_> = (self.probes.0.windows(2).map(|pair| [pair[0], pair[1]]))
             .filter(|&[a, b]| change(a, b) > 0.0 && !self.knot_within(a.x, b.x))
             .filter(|pair| share(pair) > FADED)
@@ -375,9 +376,9 @@ impl Surveyor<'_, '_> {
             let (before, after) =
                 self.probes.0.split_at(self.probes.0.partition_point(|p| p.x <= a.x));
             let (drop, beyond) = if a.y.is_finite() && (a.y > b.y || !b.y.is_finite()) {
-                ([a.x, b.x], undefined::mass_beyond(a, before.iter().rev(), outline))
+                ([a.x, b.x], undefined::mass_beyond(a, before.iter().rev(), sketch))
             } else {
-                ([b.x, a.x], undefined::mass_beyond(b, after.iter(), outline))
+                ([b.x, a.x], undefined::mass_beyond(b, after.iter(), sketch))
             };
             (beyond > HARMLESS * self.density.tolerance).then_some(drop)
         });
@@ -409,12 +410,7 @@ impl Surveyor<'_, '_> {
         stretches
     }
 
-    fn finish(
-        mut self,
-        mut outline: Outline,
-        limit: Limit,
-        drops: Vec<[f64; 2]>,
-    ) -> Result<Survey> {
+    fn finish(mut self, mut sketch: Sketch, limit: Limit, drops: Vec<[f64; 2]>) -> Result<MassMap> {
         // Within a few doubles of a knot, rounding decides which side a value belongs to.
         let mut probes = std::mem::take(&mut self.probes.0);
         let mut blurred = vec![false; probes.len()];
@@ -426,14 +422,14 @@ impl Surveyor<'_, '_> {
             blurred[from..from + count].fill(true);
         }
         if self.has_edges || blurred.contains(&true) {
-            outline = Outline::new(&probes).ok_or_else(|| self.no_mass())?;
+            sketch = Sketch::new(&probes).ok_or_else(|| self.no_mass())?;
         }
         if blurred.contains(&true) {
             let (mut of_probes, mut of_shares) = (blurred.iter(), blurred.iter());
             probes.retain(|_| of_probes.next() == Some(&false));
-            outline.shares.retain(|_| of_shares.next() == Some(&false));
+            sketch.shares.retain(|_| of_shares.next() == Some(&false));
         }
-        let stretches = self.stretches(&probes, &outline.shares);
+        let stretches = self.stretches(&probes, &sketch.shares);
         // The support ends at a knot beside the last positive value. With none there, the density
         // has only underflowed.
         let knot_beside = |i: usize, outer: Option<usize>, bound: f64| {
@@ -453,21 +449,21 @@ impl Surveyor<'_, '_> {
             probes.iter().rposition(positive).map_or(upper, |i| knot_beside(i, Some(i + 1), upper)),
         ];
         // A high power of x underflows on its way to zero.
-        let near_zero = |p: &Probe| (0.0..1e-3).contains(&(p.x / outline.centre()));
+        let near_zero = |p: &Probe| (0.0..1e-3).contains(&(p.x / sketch.centre()));
         let outermost = [probes.iter().find(|p| positive(p)), probes.iter().rfind(|p| positive(p))];
         for (end, last) in support.iter_mut().zip(outermost) {
-            if *end * outline.centre() < 0.0 && last.is_some_and(near_zero) {
+            if *end * sketch.centre() < 0.0 && last.is_some_and(near_zero) {
                 *end = 0.0;
             }
         }
-        Ok(Survey {
+        Ok(MassMap {
             probes,
             stretches,
             support,
-            centre: outline.centre(),
-            spread: outline.spread(),
-            log_mass: outline.log_mass,
-            log_typical: outline.quartiles[1].y,
+            centre: sketch.centre(),
+            spread: sketch.spread(),
+            log_mass: sketch.log_mass,
+            log_typical: sketch.quartiles[1].y,
             limit,
             drops,
         })

@@ -1,7 +1,7 @@
 //! Judges values that no density has by the mass they touch: NaN, infinite and negative ones, and
 //! what lies past the place where the doubles or a formula give out.
 
-use super::survey::Outline;
+use super::survey::Sketch;
 use super::{Limit, Traits, NEGLIGIBLE};
 use crate::error::Short;
 use crate::numeric::float::steps;
@@ -33,16 +33,16 @@ pub fn refusal(at: Probe) -> Error {
 pub fn mass_beyond<'a>(
     edge: Probe,
     inward: impl Iterator<Item = &'a Probe> + Clone,
-    outline: &Outline,
+    sketch: &Sketch,
 ) -> f64 {
-    let distance = (edge.x - outline.centre()).abs().max(outline.spread());
+    let distance = (edge.x - sketch.centre()).abs().max(sketch.spread());
     // The density falls as the distance to this power, over a given share of it.
     let power = |part: f64| {
         let inner = inward.clone().find(|p| (p.x - edge.x).abs() >= part * distance);
         let inner = inner.filter(|p| p.y.is_finite());
         inner.map_or(0.0, |p| (p.y - edge.y) / -(-(p.x - edge.x).abs() / distance).ln_1p())
     };
-    let (share, near) = (outline.share(edge, distance), power(1.0 / 16.0));
+    let (share, near) = (sketch.share(edge, distance), power(1.0 / 16.0));
     // A density that is rising could hide anything.
     if near < -1.0 && power(0.25) < -1.0 && share > 10.0 * NEGLIGIBLE {
         return f64::INFINITY;
@@ -53,7 +53,7 @@ pub fn mass_beyond<'a>(
 /// Refuses mass so far out that only the limits of doubles can have ended it.
 pub fn check_tails(
     probes: &[Probe],
-    outline: &Outline,
+    sketch: &Sketch,
     bounds: [f64; 2],
     tolerance: f64,
 ) -> Result<f64> {
@@ -69,8 +69,8 @@ pub fn check_tails(
             continue;
         }
         let beyond = match side {
-            0 => mass_beyond(last, probes[end..].iter(), outline),
-            _ => mass_beyond(last, probes[..end].iter().rev(), outline),
+            0 => mass_beyond(last, probes[end..].iter(), sketch),
+            _ => mass_beyond(last, probes[..end].iter().rev(), sketch),
         };
         if beyond > HARMLESS * tolerance {
             return Err(Error::Function(format!(
@@ -91,7 +91,7 @@ pub fn is_undefined(probe: &Probe) -> bool {
 /// Takes each run of NaN or infinite values as zero, if the mass that this may lose allows it.
 pub fn check(
     probes: &[Probe],
-    outline: &Outline,
+    sketch: &Sketch,
     bounds: [f64; 2],
     tolerance: f64,
     traits: Traits,
@@ -104,7 +104,7 @@ pub fn check(
         let to = after.first().map_or(bounds[1], |p| p.x);
         let width = to - from;
         // A mere point, or what the model of a pole passes over.
-        if !is_undefined(&run[0]) || steps(from, to) <= 16 || width <= outline.rounding() {
+        if !is_undefined(&run[0]) || steps(from, to) <= 16 || width <= sketch.rounding() {
             continue;
         }
         let outermost = [before, after].iter().any(|side| side.iter().all(|p| !p.y.is_finite()));
@@ -114,13 +114,13 @@ pub fn check(
         }
         let shown = |p: &&Probe| p.x.abs() > 1e-4;
         let sides = [
-            (touched(before.iter().rev(), width, outline), run.iter().find(shown), from),
-            (touched(after.iter(), width, outline), run.iter().rfind(shown), to),
+            (touched(before.iter().rev(), width, sketch), run.iter().find(shown), from),
+            (touched(after.iter(), width, sketch), run.iter().rfind(shown), to),
         ];
         for (mass, at, edge) in sides {
             let at = *at.unwrap_or(&run[0]);
             // Rounding sets in at no round number. What fails from one on was meant to.
-            let narrow = width <= NARROW * outline.spread() && at.x.abs() <= width;
+            let narrow = width <= NARROW * sketch.spread() && at.x.abs() <= width;
             let typed = [edge.next_down(), edge, edge.next_up()].into_iter().any(is_round);
             let most = if typed { HARMLESS * tolerance } else { tolerance.max(LOOSEST_DEFAULT) };
             if mass > most && !narrow {
@@ -137,27 +137,27 @@ pub fn check(
 fn touched<'a>(
     mut side: impl Iterator<Item = &'a Probe> + Clone,
     width: f64,
-    outline: &Outline,
+    sketch: &Sketch,
 ) -> f64 {
     let Some(&edge) = side.next().filter(|p| p.y.is_finite()) else {
         return 0.0;
     };
     let at_least = |gap: f64| side.clone().find(|p| (p.x - edge.x).abs() >= gap);
-    if width <= NARROW * outline.spread() {
+    if width <= NARROW * sketch.spread() {
         // The run may hide a pole, whose power shows on the way to it. Rounding may have halved
         // the last value.
         let power = at_least(16.0 * width)
             .map_or(0.0, |p| (edge.y - p.y) / ((p.x - edge.x).abs() / width).ln_1p());
-        return 2.0 * outline.share(edge, width) / (1.0 - power).clamp(0.01, 1.0);
+        return 2.0 * sketch.share(edge, width) / (1.0 - power).clamp(0.01, 1.0);
     }
     // The density has come down to zero for good, as `sqrt(1 - x^2)` does.
-    let distance = (edge.x - outline.centre()).abs().max(outline.spread());
+    let distance = (edge.x - sketch.centre()).abs().max(sketch.spread());
     let vanishes = at_least(1e-3 * distance).is_some_and(|p| p.y - edge.y > 1e3f64.ln());
     if vanishes && width.is_infinite() {
         return 0.0;
     }
     // Rounding may have halved the last value here too.
-    2.0 * mass_beyond(edge, side, outline)
+    2.0 * mass_beyond(edge, side, sketch)
 }
 
 pub fn refuse_negative(at: Probe) -> Error {

@@ -3,12 +3,12 @@
 //! As in Korzeń and Jaroszewicz (2014), the integral is split wherever either factor changes its
 //! piece, so every cell is smooth. All terms are positive, which keeps far tails accurate.
 
-use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use super::curve::Curve;
 use super::piece::{Lanes, Piece, Place, Profile, LANES};
 use crate::numeric::math::{exp, fma, greater, lesser};
+use crate::numeric::quadrature::{gauss, legendre};
 use crate::numeric::simd::Path;
 
 /// The most that the logarithm of an offset may change in a cell over which the other factor
@@ -26,22 +26,13 @@ struct Rule {
 }
 
 static RULE: LazyLock<Rule> = LazyLock::new(|| {
-    let n = LANES as f64;
-    // The polynomials of degrees n - 2, n - 1 and n.
-    let legendre = |x: f64| {
-        (1..LANES).fold([0.0, 1.0, x], |[_, before, last], k| {
-            let k = k as f64;
-            [before, last, ((2.0 * k + 1.0) * x * last - k * before) / (k + 1.0)]
+    let rule = const { gauss::<LANES>() };
+    let coefficient = |degree: usize| {
+        rule.map(|(x, weight)| {
+            weight * legendre(degree, 2.0 * x - 1.0)[0] * (2 * degree + 1) as f64
         })
     };
-    let slope = |x: f64| n * (x * legendre(x)[2] - legendre(x)[1]) / (x * x - 1.0);
-    let roots: Lanes = std::array::from_fn(|i| {
-        let guess = -(PI * (i as f64 + 0.75) / (n + 0.5)).cos();
-        (0..6).fold(guess, |x, _| x - legendre(x)[2] / slope(x))
-    });
-    let weight = |x: f64| 1.0 / ((1.0 - x * x) * slope(x).powi(2));
-    let null = |k: usize| roots.map(|x| weight(x) * legendre(x)[k] * (2.0 * (n + k as f64) - 3.0));
-    Rule { nodes: roots.map(|x| (x + 1.0) / 2.0), weights: [roots.map(weight), null(0), null(1)] }
+    Rule { nodes: rule.map(|(x, _)| x), weights: [0, LANES - 2, LANES - 1].map(coefficient) }
 });
 
 /// A stretch on which both factors keep their pieces. Each offset is exact at its own piece's ends.

@@ -4,8 +4,10 @@
 //! zero. The series runs in the offset or in its logarithm, in which poles and power tails are
 //! straight.
 
-use crate::numeric::chebyshev::{self, Series, TERMS};
+use crate::numeric::chebyshev::{self, wide_values, Series, TERMS};
+use crate::numeric::float::two_sum;
 use crate::numeric::math::{exp, fma, ln};
+use crate::numeric::quadrature::{self, GAUSS_3};
 
 /// The points that the vector forms take at once.
 pub const LANES: usize = 16;
@@ -32,9 +34,7 @@ impl Place {
     }
 
     pub fn plus(self, shift: f64) -> Self {
-        let anchor = self.anchor + shift;
-        let taken = anchor - self.anchor;
-        let lost = (self.anchor - (anchor - taken)) + (shift - taken);
+        let (anchor, lost) = two_sum(self.anchor, shift);
         Self { anchor, offset: self.offset + lost }
     }
 
@@ -103,14 +103,9 @@ impl Piece {
     }
 
     pub fn with_series(mut self, series: Series) -> Self {
-        let factor = if self.upper { -2.0 } else { 2.0 } / self.half;
-        let mut slope = [0.0; TERMS + 1];
-        for k in (1..TERMS).rev() {
-            slope[k - 1] = slope[k + 1] + factor * k as f64 * series[k];
-        }
-        slope[0] /= 2.0;
+        self.slope =
+            chebyshev::derivative(&series, if self.upper { -2.0 } else { 2.0 } * self.half);
         self.series = series;
-        self.slope.copy_from_slice(&slope[..TERMS]);
         self
     }
 
@@ -190,9 +185,8 @@ impl Piece {
         } else {
             self.half
         };
-        let at = |node: f64| self.density(from + width * (0.5 + node * 0.15f64.sqrt()));
-        (width < scale / 128.0 && scale.is_finite())
-            .then(|| (width * (5.0 * (at(-1.0) + at(1.0)) + 8.0 * at(0.0)) / 18.0).max(0.0))
+        let mean = || quadrature::mean(&GAUSS_3, |share| self.density(from + share * width));
+        (width < scale / 128.0 && scale.is_finite()).then(|| (width * mean()).max(0.0))
     }
 
     #[inline(always)]
@@ -220,7 +214,7 @@ impl Piece {
                 tails[i] = self.straight_tail(offsets[i]);
             }
         } else {
-            let logs = values::<F>(&self.series, &self.variables::<F>(offsets));
+            let logs = wide_values::<F, LANES>(&self.series, &self.variables::<F>(offsets));
             for i in 0..LANES {
                 tails[i] = exp::<F>(logs[i]);
             }
@@ -241,25 +235,12 @@ impl Piece {
             return masses;
         }
         let t = self.variables::<F>(offsets);
-        let (logs, slopes) = (values::<F>(&self.series, &t), values::<F>(&self.slope, &t));
+        let (logs, slopes) =
+            (wide_values::<F, LANES>(&self.series, &t), wide_values::<F, LANES>(&self.slope, &t));
         let units = if self.shape == Profile::Geometric { offsets } else { &[1.0; LANES] };
         for i in 0..LANES {
             masses[i] = exp::<F>(logs[i]) * (slopes[i] * (steps[i] / units[i]));
         }
         masses
     }
-}
-
-/// Clenshaw's recurrence in each lane.
-#[inline(always)]
-fn values<const F: bool>(series: &Series, t: &Lanes) -> Lanes {
-    let mut values = [0.0; LANES];
-    for i in 0..LANES {
-        let (mut next, mut after) = (series[TERMS - 1], 0.0);
-        for k in (1..TERMS - 1).rev() {
-            (next, after) = (fma::<F>(2.0 * t[i], next, series[k] - after), next);
-        }
-        values[i] = fma::<F>(t[i], next, series[0] - after);
-    }
-    values
 }

@@ -1,7 +1,7 @@
 //! A pmf with zeros between its values, such as one on the even numbers, can hide from a sparse
 //! grid. So all the whole numbers around such teeth are looked at, or their spacing is found.
 
-use super::survey::{Survey, SHORT_RANGE};
+use super::survey::{Sighted, SHORT_RANGE};
 use super::{whole_numbers, Formula, Request, MOST_TERMS};
 use crate::numeric::probe::Probe;
 use crate::numeric::Mapping;
@@ -17,7 +17,7 @@ pub enum Comb {
 }
 
 /// Looks at every whole number out to twice as far as any tooth is found.
-pub fn fill(f: &mut dyn Formula, survey: &mut Survey, request: &Request) -> Result<Comb> {
+pub fn fill(f: &mut dyn Formula, survey: &mut Sighted, request: &Request) -> Result<Comb> {
     /// Runs of positive values that are shorter than this may be teeth, and more than so many are.
     const SHORT_RUN: usize = 32;
     const FEW_RUNS: usize = 8;
@@ -64,13 +64,13 @@ pub fn fill(f: &mut dyn Formula, survey: &mut Survey, request: &Request) -> Resu
 /// The offset and stride, if above 1, of all the positive terms.
 fn lattice(
     f: &mut dyn Formula,
-    survey: &mut Survey,
+    survey: &mut Sighted,
     request: &Request,
 ) -> Result<Option<[f64; 2]>> {
     /// A stride must show in this many terms, and be short enough to be checked number by number.
     const LEAST_TERMS: usize = 32;
     const LONGEST: f64 = 65_536.0;
-    let spacing = |survey: &Survey| {
+    let spacing = |survey: &Sighted| {
         let positive: Vec<&Probe> =
             survey.seen.0.iter().filter(|p| survey.is_positive(p.y)).collect();
         let highest = positive.iter().max_by(|a, b| a.y.total_cmp(&b.y))?.x;

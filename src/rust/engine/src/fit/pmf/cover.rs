@@ -69,7 +69,7 @@ fn fit(span: Span, mut values: Series, seen: &[Probe], kind: Values) -> Fit {
         let misfit = if miss == 0.0 { 0.0 } else { miss / least };
         return Fit { panel: Panel::new(span, span.spread(&series)), misfit };
     }
-    let mut q = span.derivative(&series);
+    let mut q = chebyshev::derivative(&series, span.width());
     if chebyshev::nodes().iter().any(|&t| chebyshev::value(&q, t) <= 0.0) {
         // The cdf has too few digits here to show a shape, or the span is yet too wide.
         let rise = values[TERMS - 1].max(0.0);

@@ -1,7 +1,7 @@
 //! Tells how the terms end on each side: at an edge, by dying away, or by a fault of the formula.
 //! A fault is weighed by the mass that the terms would have gone on to hold.
 
-use super::survey::Survey;
+use super::survey::Sighted;
 use super::tail::{self, Cap, Power};
 use super::{Formula, Request, FAINTEST, OUTWARD};
 use crate::error::Short;
@@ -72,7 +72,7 @@ impl Ending {
 
 /// One side of a survey, in the order that leads outwards.
 pub struct Side<'a> {
-    pub survey: &'a Survey,
+    pub survey: &'a Sighted,
     pub request: &'a Request,
     /// 0 for the lower side and 1 for the upper.
     pub side: usize,

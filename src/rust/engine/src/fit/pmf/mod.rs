@@ -2,8 +2,9 @@
 //!
 //! A [`survey`] finds the mass. Where it lies in few enough terms, they are listed. Otherwise the
 //! head is listed, smooth stretches are summed as [`panel`]s, and a power-law [`tail`] is carried
-//! to infinity by its formula: together the [`Parts`] of a series. Whatever is wrong with the function on the
-//! way becomes a [`Doubt`], weighed by the mass that it touches, for the caller to judge.
+//! to infinity by its formula: together the [`Parts`] of a series. Whatever is wrong with the
+//! function on the way becomes a [`Doubt`], weighed by the mass that it touches, for the caller to
+//! judge.
 
 mod cdf;
 mod comb;
@@ -23,9 +24,11 @@ pub use recurrence::from_ratio;
 pub use terms::from_terms;
 
 use crate::function::Cost;
-use crate::numeric::float::whole_numbers;
+use crate::numeric::float::{whole_numbers, Sum};
 use crate::numeric::Mapping;
 use crate::Result;
+use panel::Panel;
+use tail::Cap;
 
 /// The most terms that are listed one by one.
 const MOST_TERMS: f64 = 1e7;
@@ -82,6 +85,13 @@ impl Parts {
     /// Whether all the terms are listed.
     pub fn is_listed(&self) -> bool {
         self.panels.is_empty() && self.caps.iter().all(Vec::is_empty)
+    }
+
+    /// The sum of all the masses.
+    fn total(&self) -> f64 {
+        let panels = self.panels.as_chunks().0.iter().map(|numbers| Panel::unpack(numbers).mass());
+        let caps = self.caps.iter().filter_map(|cap| Some(Cap::unpack(*cap.first_chunk()?).mass));
+        self.weights.iter().copied().chain(panels).chain(caps).collect::<Sum>().value()
     }
 }
 

@@ -5,6 +5,8 @@
 //! by differentiation.
 
 use crate::numeric::chebyshev::{self, Series, TERMS};
+use crate::numeric::quadrature::{self, GAUSS_2};
+use crate::numeric::root;
 
 /// Stretches no longer than this are listed. In longer ones, rounding the nodes to whole numbers
 /// hardly moves them, and the Euler-Maclaurin series ends within the last digit.
@@ -36,22 +38,13 @@ impl Span {
         chebyshev::fit_at(self.nodes().map(|x| self.place(x)), values)
     }
 
-    pub fn derivative(self, series: &Series) -> Series {
-        let mut out = [0.0; TERMS + 1];
-        for k in (1..TERMS).rev() {
-            out[k - 1] = out[k + 1] + 4.0 * k as f64 * series[k] / self.width();
-        }
-        out[0] /= 2.0;
-        std::array::from_fn(|k| out[k])
-    }
-
     /// The `q` of the polynomial through the terms.
     pub fn spread(self, terms: &Series) -> Series {
         /// The Bernoulli numbers over their factorials, from the first on.
         const FACTORS: [f64; 6] = [-0.5, 1.0 / 12.0, 0.0, -1.0 / 720.0, 0.0, 1.0 / 30240.0];
         let (mut q, mut derivative) = (*terms, *terms);
         for factor in FACTORS {
-            derivative = self.derivative(&derivative);
+            derivative = chebyshev::derivative(&derivative, self.width());
             q.iter_mut().zip(derivative).for_each(|(q, d)| *q += factor * d);
         }
         q
@@ -69,7 +62,7 @@ impl Panel {
     pub const NUMBERS: usize = TERMS + 2;
 
     pub fn new(span: Span, q: Series) -> Self {
-        Self { span, q, means: [q, chebyshev::mirrored(&q)].map(|q| chebyshev::running_mean(&q)) }
+        Self { span, q, means: chebyshev::running_means(&q) }
     }
 
     pub fn pack(&self) -> impl Iterator<Item = f64> {
@@ -90,29 +83,22 @@ impl Panel {
         count * chebyshev::value(&self.means[side], 2.0 * count / self.span.width() - 1.0)
     }
 
-    /// The real count of terms from `side` whose sum is `mass`, by Newton's method.
+    /// The real count of terms from `side` whose sum is `mass`.
     pub fn count_with(&self, side: usize, mass: f64) -> f64 {
-        /// The terms of a panel differ little enough for fewer than this to be needed.
-        const MOST_STEPS: usize = 12;
         let width = self.span.width();
-        let mut count = (mass / chebyshev::mean(&self.q)).clamp(0.0, width);
-        for _ in 0..MOST_STEPS {
+        let excess = |count: f64| {
             let t = (2.0 * count / width - 1.0) * if side == 0 { 1.0 } else { -1.0 };
-            let step = (mass - self.sum(side, count)) / chebyshev::value(&self.q, t);
-            count = (count + step).clamp(0.0, width);
-            // The next step would be about this one's square over the width.
-            if step * step < width / 64.0 {
-                break;
-            }
-        }
-        count
+            [self.sum(side, count) - mass, chebyshev::value(&self.q, t)]
+        };
+        // The next step would be about this one's square over the width.
+        let is_small = |step: f64, _| step * step < width / 64.0;
+        root::newton([0.0, width], mass / chebyshev::mean(&self.q), excess, is_small)
     }
 
-    /// By Simpson's rule, which over one step is exact to rounding.
+    /// Over one step, Gauss's two points are exact to rounding.
     pub fn term(&self, x: f64) -> f64 {
-        let (t, half) = (self.span.place(x), 1.0 / self.span.width());
-        let q = |steps: f64| chebyshev::value(&self.q, t + steps * half);
-        (q(0.0) + 4.0 * q(1.0) + q(2.0)) / 6.0
+        let (t, step) = (self.span.place(x), 2.0 / self.span.width());
+        quadrature::mean(&GAUSS_2, |share| chebyshev::value(&self.q, t + share * step))
     }
 
     /// The sum of the terms times the smooth function `g`.

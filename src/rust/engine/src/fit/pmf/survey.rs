@@ -29,7 +29,8 @@ const DEAD: f64 = -58.0;
 /// Terms that sum to 1 within this are taken to have been normalised, and so to be all there is.
 pub const NORMALISED: f64 = 1e-11;
 
-pub struct Survey {
+/// The terms that have been looked at so far.
+pub struct Sighted {
     /// The function's own values.
     pub seen: Probes,
     pub log: bool,
@@ -57,7 +58,7 @@ pub fn width(points: &[Probe], i: usize) -> f64 {
     (before + after) / 2.0
 }
 
-impl Survey {
+impl Sighted {
     /// `farthest` limits the sides that have no bound.
     pub fn new(f: &mut dyn Mapping, request: &Request, farthest: f64) -> Result<Self> {
         let mut survey = Self { seen: Probes::default(), log: request.log };

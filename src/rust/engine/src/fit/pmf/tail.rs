@@ -7,6 +7,7 @@
 //! lies beyond.
 
 use crate::numeric::probe::Probe;
+use crate::numeric::root::Bracket;
 
 /// Relative noise past which a function's values are not used.
 const TOO_NOISY: f64 = 1e-4;
@@ -38,20 +39,18 @@ impl Power {
     fn through([a, b, c]: [Probe; 3]) -> Option<Self> {
         let slope =
             |p: Probe, q: Probe, shift: f64| (p.y - q.y) / ((q.x + shift) / (p.x + shift)).ln();
-        let bend = |shift: f64| slope(b, c, shift) - slope(a, b, shift);
-        let (mut low, mut high) = (-a.x / 2.0, a.x);
-        if !(bend(low) > 0.0 && bend(high) < 0.0) {
+        let bend = |shift: f64| slope(a, b, shift) - slope(b, c, shift);
+        let ends = [-a.x / 2.0, a.x].map(|x| Probe { x, y: bend(x) });
+        if !(ends[0].y < 0.0 && ends[1].y > 0.0) {
             return None;
         }
-        for _ in 0..f64::MANTISSA_DIGITS {
-            let middle = (low + high) / 2.0;
-            *(if bend(middle) > 0.0 { &mut low } else { &mut high }) = middle;
-        }
+        // Slopes that differ only in their last digit are the same.
+        let shift = Bracket::new(ends, 0.0, f64::EPSILON * slope(a, c, 0.0).abs()).solve(bend);
         Some(Self {
             start: c.x,
             log_height: c.y,
-            exponent: slope(a, c, low),
-            shift: low,
+            exponent: slope(a, c, shift),
+            shift,
             margin: 0.0,
             error: 0.0,
             drowned: false,

@@ -2,7 +2,7 @@
 
 use super::comb::{self, Comb, Strided};
 use super::ends::{bad_term, too_heavy, Ending, Side, Takeover};
-use super::survey::{Survey, FARTHEST, SHORT_RANGE};
+use super::survey::{Sighted, FARTHEST, SHORT_RANGE};
 use super::weighed::Terms;
 use super::{Cost, Doubt, Formula, Prepared, Request, FAINTEST, MOST_TERMS, OUTWARD};
 use crate::error::Short;
@@ -13,7 +13,7 @@ pub fn from_terms(f: &mut dyn Formula, request: &Request) -> Result<Prepared> {
 }
 
 fn prepare(f: &mut dyn Formula, request: &Request, farthest: f64) -> Result<Prepared> {
-    let mut survey = Survey::new(f, request, farthest)?;
+    let mut survey = Sighted::new(f, request, farthest)?;
     if survey.top() == f64::NEG_INFINITY {
         let mut doubt = Doubt::default();
         if let Some(p) =
@@ -72,7 +72,7 @@ fn prepare(f: &mut dyn Formula, request: &Request, farthest: f64) -> Result<Prep
 
 fn take_over(
     f: &mut dyn Formula,
-    survey: &Survey,
+    survey: &Sighted,
     request: &Request,
     side: usize,
 ) -> Result<Option<Takeover>> {
@@ -104,7 +104,7 @@ fn on_lattice(f: &mut dyn Formula, request: &Request, lattice: [f64; 2]) -> Resu
 
 /// Terms that are rough near `x` and too many to list: those that hold nearly all the mass are
 /// listed, and the rest is a doubt.
-fn cut_short(f: &mut dyn Formula, survey: &Survey, request: &Request, x: f64) -> Result<Prepared> {
+fn cut_short(f: &mut dyn Formula, survey: &Sighted, request: &Request, x: f64) -> Result<Prepared> {
     /// The shares that may be left out on each side, as powers of ten.
     const SHARES: std::ops::RangeInclusive<i32> = -11..=-5;
     /// The sparse grid gives only an estimate of what is left out.
@@ -120,7 +120,7 @@ fn cut_short(f: &mut dyn Formula, survey: &Survey, request: &Request, x: f64) ->
     let Some(bounds) = windows.find(|[first, last]| last - first < MOST_TERMS) else {
         return Err(Error::Function(cause));
     };
-    let mut inner = Survey { seen: Default::default(), log: request.log };
+    let mut inner = Sighted { seen: Default::default(), log: request.log };
     inner.seen.add(f, inner.unseen(&[bounds]))?;
     let mut law = Terms::new(f, &inner, &Request { bounds, ..*request })?.listed(&[bounds]);
     let (share, unsettled) = terms.outside(bounds);

@@ -4,10 +4,9 @@
 use super::cover::{self, Values};
 use super::ends::{bad_term, cap_of, Ending, Side, Takeover};
 use super::panel::Span;
-use super::survey::{width, Survey, FARTHEST, NORMALISED};
+use super::survey::{width, Sighted, FARTHEST, NORMALISED};
 use super::{Doubt, Formula, Parts, Prepared, Request, FAINTEST, UNREACHABLE};
 use crate::error::Short;
-use crate::laws::user::Series;
 use crate::numeric::float::{sums_after, sums_before, Sum};
 use crate::numeric::probe::Probe;
 use crate::numeric::Mapping;
@@ -59,7 +58,7 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub fn new(f: &mut dyn Formula, survey: &Survey, request: &Request) -> Result<Self> {
+    pub fn new(f: &mut dyn Formula, survey: &Sighted, request: &Request) -> Result<Self> {
         let (top, seen, log) = (survey.top(), &survey.seen.0, survey.log);
         let unit = if log { top } else { (top / 2f64.ln()).floor().clamp(-1000.0, 1023.0).exp2() };
         let scale = Scale { log, unit };
@@ -80,12 +79,7 @@ impl Terms {
         let mode = points.iter().max_by(|a, b| a.y.total_cmp(&b.y)).map_or(0.0, |p| p.x);
         let masses =
             || (0..points.len()).map(|i| (points[i].x - mode, points[i].y * width(&points, i)));
-        let total = masses()
-            .fold(Sum::default(), |mut sum, (_, mass)| {
-                sum.add(mass);
-                sum
-            })
-            .value();
+        let total = masses().map(|(_, mass)| mass).collect::<Sum>().value();
         let reach = masses().map(|(d, mass)| d.abs() * mass).sum::<f64>() / total;
         let spread = masses().map(|(d, mass)| d * d * mass).sum::<f64>() / total;
         let (support, unsettled, doubt) = (request.bounds, [false; 2], Doubt::default());
@@ -316,7 +310,7 @@ impl Terms {
             self.support[side] = request.bounds[side];
             caps.push((tail, cap));
         }
-        let sum = Series::new(&parts, self.support, self.unsettled)?.total();
+        let sum = parts.total();
         let normalised = (sum.ln() + self.scale.log_unit()).abs();
         let noisy = |x: f64| {
             format!(

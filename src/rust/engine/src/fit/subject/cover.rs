@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::curve::{log_ratio, Piece};
+use super::curve::{log_ratio, RayPiece};
 use super::ray::{is_sound, Ray};
 use crate::numeric::chebyshev::{self, Series, TERMS};
 use crate::numeric::math::{exp, greater, lesser, ln};
@@ -33,7 +33,7 @@ pub struct Open {
 }
 
 pub struct Panel {
-    pub piece: Piece,
+    pub piece: RayPiece,
     /// A bound on the error of the mass.
     pub error: f64,
     /// The mass that the panel would have at its lowest value.
@@ -48,7 +48,7 @@ pub struct Panel {
     /// The error as a share of the mass at the highest value.
     roughness: f64,
     /// For a panel beside a pole, narrower pieces that follow the pole's power law.
-    parts: Vec<Piece>,
+    parts: Vec<RayPiece>,
     /// The value in the middle.
     middle: f64,
     seen: Vec<Probe>,
@@ -82,7 +82,7 @@ fn nodes(ray: &Ray, [a, b]: [f64; 2]) -> Series {
 }
 
 /// The largest gap between a series and the values `seen`, whose distances `place` maps to its
-/// argument. Clenshaw's recurrence runs on several at once.
+/// argument.
 #[inline(always)]
 fn largest_gap(series: &Series, seen: [&[Probe]; 2], place: impl Fn(f64) -> f64) -> f64 {
     const LANES: usize = 16;
@@ -95,15 +95,9 @@ fn largest_gap(series: &Series, seen: [&[Probe]; 2], place: impl Fn(f64) -> f64)
         for t in &mut t {
             *t = place(*t);
         }
-        let (mut last, mut before) = ([0.0; LANES], [0.0; LANES]);
-        for term in series[1..].iter().rev() {
-            for i in 0..LANES {
-                (last[i], before[i]) = (2.0 * t[i] * last[i] + (term - before[i]), last[i]);
-            }
-        }
+        let values = chebyshev::wide_values::<false, LANES>(series, &t);
         for i in 0..LANES {
-            let gap = t[i] * last[i] + (series[0] - before[i]) - want[i];
-            largest[i] = greater(gap.abs(), largest[i]);
+            largest[i] = greater((values[i] - want[i]).abs(), largest[i]);
         }
     }
     largest.into_iter().fold(0.0, greater)
@@ -120,7 +114,7 @@ impl Panel {
         let fresh = &round[own.clone()];
         let nodes: &[Probe; TERMS] = &std::array::from_fn(|j| fresh[j]);
         let mut panel = Self {
-            piece: Piece::empty(ends),
+            piece: RayPiece::empty(ends),
             error: f64::INFINITY,
             least: 0.0,
             fault: None,
@@ -157,7 +151,6 @@ impl Panel {
             true => chebyshev::fit_at(nodes.map(|p| exact_place(p.x)), values),
             false => chebyshev::fit(values),
         };
-        let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
         let (inverse, stretch) = (1.0 / a, 2.0 / width);
         let gap = match moved {
             true => largest_gap(&series, [&self.seen, others], exact_place),
@@ -170,13 +163,13 @@ impl Panel {
                 )
             }),
         };
-        let mut misfit = gap.max(size(&series[TERMS - 2..]));
+        let mut misfit = gap.max(chebyshev::size(&series[TERMS - 2..]));
         // Terms that have stopped falling are noise. As much as comes of rounding x is forgiven.
-        let stalled = size(&series[TERMS - 3..]) >= 0.03 * size(&series[TERMS - 8..TERMS - 5]);
+        let stalled = !chebyshev::is_converging(&series);
         if stalled && blur < MOST_BLUR {
             misfit -= 8.0 * blur * (high - low);
         }
-        self.piece = Piece::new([a, b], series);
+        self.piece = RayPiece::new([a, b], series);
         self.error = misfit.max(f64::EPSILON * high) * width;
         self.least = low * width;
         self.roughness = misfit / high;
@@ -198,7 +191,7 @@ impl Panel {
                 let mut seen: Vec<Probe> = sound.iter().map(from_pole).collect();
                 seen.retain(|p| p.x > 0.0);
                 seen.sort_by(|p, q| q.x.total_cmp(&p.x));
-                let law = seen.get(TERMS / 2).and_then(|&inner| Piece::power(seen[0], inner));
+                let law = seen.get(TERMS / 2).and_then(|&inner| RayPiece::power(seen[0], inner));
                 let Some(law) = law.filter(|law| law.misfit(seen.iter()) < best.1) else {
                     continue;
                 };
@@ -210,12 +203,12 @@ impl Panel {
                 // The piece at the end also takes what lies between it and the pole.
                 let within = |x: f64| if x == end { 0.0 } else { law.power_mass((x - pole).abs()) };
                 let part =
-                    |x: &[f64]| Piece::even([x[0], x[1]], (within(x[1]) - within(x[0])).abs());
+                    |x: &[f64]| RayPiece::even([x[0], x[1]], (within(x[1]) - within(x[0])).abs());
                 self.parts = cuts.windows(2).map(part).collect();
                 best = (self.parts.iter().map(|part| part.mass).sum(), law.misfit(seen.iter()));
             }
         }
-        (self.piece, self.error) = (Piece::even(ends, best.0), best.1);
+        (self.piece, self.error) = (RayPiece::even(ends, best.0), best.1);
     }
 
     /// Two neighbouring values that differ by much of all the panel's change.
@@ -252,7 +245,7 @@ impl Panel {
         }
     }
 
-    pub fn into_pieces(self) -> impl Iterator<Item = Piece> {
+    pub fn into_pieces(self) -> impl Iterator<Item = RayPiece> {
         self.parts.is_empty().then_some(self.piece).into_iter().chain(self.parts)
     }
 

@@ -7,18 +7,23 @@ use std::sync::OnceLock;
 
 use crate::error::ensure;
 use crate::numeric::chebyshev::{self, Series, TERMS};
+use crate::numeric::float::Sum;
 use crate::numeric::probe::Probe;
+use crate::numeric::quadrature::{self, GAUSS_2};
+use crate::numeric::root;
 use crate::Result;
 
 /// The numbers that a piece is saved as: its ends, its mass and its series.
 const STORED: usize = TERMS + 3;
 /// Over less than this share of a piece, Gauss's two-point rule is better than a difference.
 const SHORT: f64 = 1e-3;
+/// After a relative step this small, Newton's method leaves only its square: rounding.
+const LAST_STEP: f64 = 1e-8;
 
 /// A piece that starts at zero is a power law, with the exponent of its integral as first term.
 /// Any other is the series of distance times function, in the logarithm of the distance.
 #[derive(Clone)]
-pub struct Piece {
+pub struct RayPiece {
     pub ends: [f64; 2],
     pub mass: f64,
     series: Series,
@@ -31,7 +36,7 @@ pub fn log_ratio(from: f64, to: f64) -> f64 {
     ((to - from) / from).ln_1p()
 }
 
-impl Piece {
+impl RayPiece {
     fn of(ends: [f64; 2], mass: f64, series: Series) -> Self {
         Self { ends, mass, series, means: OnceLock::new() }
     }
@@ -54,11 +59,11 @@ impl Piece {
 
     /// The power law through two values, from zero to the outer one, if its integral is finite.
     pub fn power(outer: Probe, inner: Probe) -> Option<Self> {
-        let (high, low) = (outer.x * outer.y, inner.x * inner.y);
+        let [high, low] = [outer, inner].map(|p| Probe { y: p.x * p.y, ..p });
         let mut series = [0.0; TERMS];
-        series[0] = if low == 0.0 { 1.0 } else { (high / low).ln() / (outer.x / inner.x).ln() };
+        series[0] = if low.y == 0.0 { 1.0 } else { high.exponent_to(low) };
         // A smaller exponent cannot be told from the rounding of zero.
-        (series[0] > 1e-6).then(|| Self::of([0.0, outer.x], high / series[0], series))
+        (series[0] > 1e-6).then(|| Self::of([0.0, outer.x], high.y / series[0], series))
     }
 
     /// For a power law, a bound on the mass that the values show it to misplace.
@@ -111,7 +116,7 @@ impl Piece {
 
 /// The part of a series that lies past some distance. Steps are in the logarithm of the distance.
 struct Stretch<'a> {
-    piece: &'a Piece,
+    piece: &'a RayPiece,
     means: &'a Series,
     width: f64,
     start: f64,
@@ -119,7 +124,7 @@ struct Stretch<'a> {
 }
 
 impl<'a> Stretch<'a> {
-    fn new(piece: &'a Piece, from: f64) -> Self {
+    fn new(piece: &'a RayPiece, from: f64) -> Self {
         let [a, b] = piece.ends;
         let means = piece.means.get_or_init(|| Box::new(chebyshev::running_mean(&piece.series)));
         let width = log_ratio(a, b);
@@ -137,55 +142,43 @@ impl<'a> Stretch<'a> {
 
     fn integral(&self, step: f64) -> f64 {
         if self.start > 0.0 && step < SHORT * self.width {
-            let nodes = [-1.0, 1.0].map(|side| step * (0.5 + side / 12f64.sqrt()));
-            step / 2.0 * nodes.iter().map(|&s| self.at(&self.piece.series, s)).sum::<f64>()
+            step * quadrature::mean(&GAUSS_2, |share| self.at(&self.piece.series, share * step))
         } else {
             (self.start + step) * self.at(self.means, step) - self.before
         }
     }
 
-    /// Newton's method, which halves its bracket whenever a step would leave it.
+    /// The step over which the integral is `amount`.
     fn solve(&self, amount: f64) -> f64 {
-        let (mut low, mut high) = (0.0, self.width - self.start);
-        let mut step = (amount / self.piece.mass * self.width).min(high);
-        for _ in 0..200 {
-            let excess = self.integral(step) - amount;
-            *(if excess < 0.0 { &mut low } else { &mut high }) = step;
-            let next = step - excess / self.at(&self.piece.series, step);
-            if (next - step).abs() <= 1e-8 * step {
-                return next.clamp(low, high);
-            }
-            step = if low < next && next < high { next } else { (low + high) / 2.0 };
-            if high - low <= 1e-15 * high {
-                break;
-            }
-        }
-        step
+        root::newton(
+            [0.0, self.width - self.start],
+            amount / self.piece.mass * self.width,
+            |step| [self.integral(step) - amount, self.at(&self.piece.series, step)],
+            |change, step| change <= LAST_STEP * step,
+        )
     }
 }
 
 /// Pieces that follow one another.
 pub struct Curve {
-    pieces: Vec<Piece>,
-    /// The mass before each piece and after the last, as a sum of two doubles.
-    sums: Vec<[f64; 2]>,
+    pieces: Vec<RayPiece>,
+    /// The mass before each piece and after the last.
+    sums: Vec<Sum>,
 }
 
 impl Curve {
-    pub fn new(pieces: Vec<Piece>) -> Self {
-        let mut sums = Vec::with_capacity(pieces.len() + 1);
-        sums.push([0.0; 2]);
+    pub fn new(pieces: Vec<RayPiece>) -> Self {
+        let (mut sums, mut sum) = (Vec::with_capacity(pieces.len() + 1), Sum::default());
+        sums.push(sum);
         for piece in &pieces {
-            let [high, low] = sums[sums.len() - 1];
-            let sum = high + piece.mass;
-            let taken = sum - high;
-            sums.push([sum, low + ((high - (sum - taken)) + (piece.mass - taken))]);
+            sum.add(piece.mass);
+            sums.push(sum);
         }
         Self { pieces, sums }
     }
 
     pub fn store(&self) -> Vec<f64> {
-        let numbers = |p: &Piece| p.ends.into_iter().chain([p.mass]).chain(p.series);
+        let numbers = |p: &RayPiece| p.ends.into_iter().chain([p.mass]).chain(p.series);
         self.pieces.iter().flat_map(numbers).collect()
     }
 
@@ -194,13 +187,19 @@ impl Curve {
         let sound = rows.iter().all(|r| 0.0 <= r[0] && r[0] < r[1] && r[2] >= 0.0);
         ensure(rest.is_empty() && sound, "its cumulative hazard is not whole")?;
         let piece =
-            |r: &[f64; STORED]| Piece::of([r[0], r[1]], r[2], std::array::from_fn(|k| r[k + 3]));
+            |r: &[f64; STORED]| RayPiece::of([r[0], r[1]], r[2], std::array::from_fn(|k| r[k + 3]));
         Ok(Self::new(rows.iter().map(piece).collect()))
+    }
+
+    /// The memory that it holds once every piece has worked out its means.
+    pub fn bytes(&self) -> usize {
+        let each = size_of::<RayPiece>() + size_of::<Series>() + size_of::<Sum>();
+        size_of::<Self>() + self.pieces.capacity() * each
     }
 
     /// The mass of the pieces from `first` to just before `last`.
     fn mass(&self, first: usize, last: usize) -> f64 {
-        difference(self.sums[first], self.sums[last])
+        self.sums[last].since(self.sums[first])
     }
 
     pub fn total(&self) -> f64 {
@@ -215,7 +214,7 @@ impl Curve {
     pub fn between(&self, from: f64, to: f64) -> f64 {
         let (first, last) = (self.piece_at(from), self.piece_at(to));
         let within = |i: usize| {
-            let part = |p: &Piece| p.between(from.max(p.ends[0]), to.min(p.ends[1]));
+            let part = |p: &RayPiece| p.between(from.max(p.ends[0]), to.min(p.ends[1]));
             self.pieces.get(i).map_or(0.0, part)
         };
         match last > first {
@@ -234,7 +233,7 @@ impl Curve {
             return Some(piece.advance(from, amount));
         }
         let (amount, base) = (amount - rest, self.sums[first + 1]);
-        let short = |&sum: &[f64; 2]| difference(base, sum) < amount.max(5e-324);
+        let short = |sum: &Sum| sum.since(base) < amount.max(5e-324);
         let last = first + 1 + self.sums[first + 2..].partition_point(short);
         let piece = self.pieces.get(last)?;
         Some(piece.advance(piece.ends[0], (amount - self.mass(first + 1, last)).max(0.0)))
@@ -243,13 +242,9 @@ impl Curve {
     /// The distance past which `amount` lies.
     pub fn retreat(&self, amount: f64) -> Option<f64> {
         let count = self.pieces.len();
-        let enough = self.sums.partition_point(|&sum| difference(sum, self.sums[count]) > amount);
+        let enough = self.sums.partition_point(|&sum| self.sums[count].since(sum) > amount);
         let index = enough.checked_sub(1)?;
         let piece = self.pieces.get(index)?;
         Some(piece.advance(piece.ends[0], self.mass(index, count) - amount))
     }
-}
-
-fn difference(from: [f64; 2], to: [f64; 2]) -> f64 {
-    (to[0] - from[0]) + (to[1] - from[1])
 }

@@ -261,6 +261,10 @@ impl Distribution for Integrated {
     fn log_mass(&self) -> f64 {
         self.total.ln() + self.shift
     }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.parts.iter().map(|(_, _, curve)| curve.bytes()).sum::<usize>()
+    }
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@
 //! What is found up to any time never depends on how much further the march goes.
 
 use super::cover::{cover, opens, Panel};
-use super::curve::{Curve, Piece};
+use super::curve::{Curve, RayPiece};
 use super::ray::{beside, is_sound, panel_end, rungs, Ray, NARROW};
 use crate::function::together::Asker;
 use crate::numeric::probe::Probe;
@@ -110,7 +110,7 @@ impl Request<'_> {
 
 struct March<'a> {
     request: Request<'a>,
-    pieces: Vec<Piece>,
+    pieces: Vec<RayPiece>,
     /// The integral since the latest entry.
     gathered: f64,
     /// The sum of the squares of the u-errors that exceed a share of their own panel's mass.
@@ -120,7 +120,7 @@ struct March<'a> {
 }
 
 impl March<'_> {
-    fn counted(&self, piece: &Piece) -> f64 {
+    fn counted(&self, piece: &RayPiece) -> f64 {
         if piece.ends[0] >= self.request.entries[1] {
             piece.mass
         } else {
@@ -146,7 +146,7 @@ impl March<'_> {
     }
 
     /// Counts a piece in, unless its error is too much.
-    fn admit(&mut self, piece: &Piece, error: f64) -> bool {
+    fn admit(&mut self, piece: &RayPiece, error: f64) -> bool {
         if error <= self.request.tolerance / 8.0 * piece.mass {
             self.relative = self.relative.max(error / piece.mass);
         } else {

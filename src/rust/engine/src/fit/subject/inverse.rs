@@ -7,7 +7,7 @@
 use std::f64::consts::PI;
 
 use crate::numeric::math::{fma, polynomial};
-use crate::numeric::Mapping;
+use crate::numeric::{newton, Mapping};
 use crate::Result;
 
 /// The bits of an amount below those that pick its cell.
@@ -85,20 +85,11 @@ impl Inverse {
     }
 }
 
-/// Newton's divided differences, multiplied out.
+/// The polynomial through `values`. Taking one of them off first keeps the digits of the others.
 fn interpolate(nodes: [f64; TERMS], values: &[f64]) -> Row {
     let middle = values[TERMS / 2];
-    let mut c: [f64; TERMS] = std::array::from_fn(|j| values[j] - middle);
-    for order in 1..TERMS {
-        for j in (order..TERMS).rev() {
-            c[j] = (c[j] - c[j - 1]) / (nodes[j] - nodes[j - order]);
-        }
-    }
-    for k in (0..TERMS - 1).rev() {
-        for j in k..TERMS - 1 {
-            c[j] -= nodes[k] * c[j + 1];
-        }
-    }
+    let differences = newton::differences(&nodes, std::array::from_fn(|j| values[j] - middle));
+    let mut c = newton::expand(&nodes, differences);
     c[0] += middle;
     Row(c)
 }

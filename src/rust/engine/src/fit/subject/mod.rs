@@ -1,9 +1,15 @@
-//! Event times, and laws whose function has other parameters for each subject.
+//! Fits that are cheap enough to make for every *subject*: each distinct set of per-draw values. A
+//! function with no such values has one subject.
 //!
-//! [`together`] runs one search for each subject, side by side, so that the function is called on
-//! long vectors. A search integrates a [`hazard`] or a [`density`], lists [`terms`], or solves a
-//! [`rising`] function. The first two follow a `ray`, and `cover` it with the pieces of a [`curve`].
-//! [`events`] draws from hazards that many subjects share, through a table of the [`inverse`].
+//! [`together`](crate::function::together::together) runs one search for each subject, side by
+//! side, so that the function is called on long vectors. A search integrates a [`hazard`] or a
+//! [`density`], lists [`terms`], or solves a [`rising`] function. The first two follow a [`ray`],
+//! and [`mod@cover`] it with the pieces of a [`curve`]. A hazard that many draws share gets a table
+//! of its [`inverse`].
+//!
+//! [`density`] and [`terms`] give up at the first doubt. The subject then goes to
+//! [`crate::fit::density`] or [`crate::fit::pmf`], which look at far more points, weigh noise and
+//! faults, and say what is wrong.
 
 mod cover;
 pub mod curve;
@@ -27,4 +33,7 @@ pub trait Distribution {
 
     /// The logarithm of what the function must be divided by.
     fn log_mass(&self) -> f64;
+
+    /// Roughly the memory that it holds.
+    fn bytes(&self) -> usize;
 }

@@ -1,7 +1,7 @@
 //! A subject's function as seen from one point, by distance. Distances keep their digits near that
 //! point, where poles are, and in their logarithm a power of the distance is smooth.
 
-use super::curve::Piece;
+use super::curve::RayPiece;
 use crate::function::together::Asker;
 use crate::numeric::float::ulp;
 use crate::numeric::probe::Probe;
@@ -38,8 +38,8 @@ pub fn is_sound(p: &Probe) -> bool {
 }
 
 /// A power law from the origin, its error, and the values seen beyond it.
-pub struct Cap {
-    pub piece: Piece,
+pub struct PowerStart {
+    pub piece: RayPiece,
     pub error: f64,
     pub beyond: Vec<Probe>,
 }
@@ -91,10 +91,10 @@ impl<'a> Ray<'a> {
         start: f64,
         witnesses: &[Probe],
         allowed: impl Fn(f64) -> f64,
-    ) -> Result<Cap, Probe> {
+    ) -> Result<PowerStart, Probe> {
         let nearest = (16.0 * self.spacing(0.0)).max(1e-300);
         let mut rungs: Vec<Probe> = Vec::new();
-        let (mut best, mut tried): (Option<(Piece, f64)>, usize) = (None, 0);
+        let (mut best, mut tried): (Option<(RayPiece, f64)>, usize) = (None, 0);
         let mut fault = Probe { x: 0.0, y: f64::INFINITY };
         'descent: loop {
             let top = rungs.last().map_or(start, |p| p.x / RUNG);
@@ -105,7 +105,7 @@ impl<'a> Ray<'a> {
             let sound = seen.iter().take_while(|p| is_sound(p)).count();
             rungs.extend(&seen[..sound]);
             while tried + RUNGS_BELOW < rungs.len() {
-                if let Some(piece) = Piece::power(rungs[tried], rungs[tried + 1]) {
+                if let Some(piece) = RayPiece::power(rungs[tried], rungs[tried + 1]) {
                     let below = witnesses.iter().filter(|p| p.x < piece.ends[1] && is_sound(p));
                     let all = rungs[tried..].iter().chain(below);
                     let local = piece.drift(rungs[tried + 2]);
@@ -137,7 +137,7 @@ impl<'a> Ray<'a> {
         let (piece, error) = best.ok_or(fault)?;
         rungs.retain(|p| p.x > piece.ends[1]);
         rungs.reverse();
-        Ok(Cap { piece, error, beyond: rungs })
+        Ok(PowerStart { piece, error, beyond: rungs })
     }
 }
 

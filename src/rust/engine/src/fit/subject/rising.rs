@@ -1,11 +1,10 @@
 //! Finds where a rising function reaches a target: a cumulative hazard, or a cdf.
 //!
-//! Steps grow away from a guess until they pass the target. The bracket is then narrowed by false
-//! position, with the Illinois rule, and halved whenever that is slow, so jumps are found exactly.
+//! Steps grow away from a guess until they pass the target. A [`Bracket`] then closes in on it.
 
 use crate::function::together::Asker;
-use crate::numeric::float::{from_rank, rank, steps};
 use crate::numeric::probe::Probe;
+use crate::numeric::root::Bracket;
 
 /// A function that no longer rises this far out is taken never to reach its target.
 const FOREVER: f64 = 1e18;
@@ -41,14 +40,18 @@ pub async fn solve(asker: Asker, problem: Problem) -> Outcome {
         return Outcome::Found(lower.x);
     }
     let falls = |a: Probe, b: Probe| a.y - b.y > slack * (1.0 + b.y.abs());
+    let fall = |[low, high]: [Probe; 2], seen: Probe| match falls(low, seen) {
+        true => Some(seen),
+        false => falls(seen, high).then_some(high),
+    };
     let (least, most) = (lower.x.max(f64::MIN), upper.min(f64::MAX));
     // NaN counts as high enough, since the target may yet be reached before it.
     let mut high = Probe { x: f64::INFINITY, y: f64::INFINITY };
     let (mut x, mut has_low) = (guess.clamp(least, most), false);
     for round in 4.. {
         let seen = Probe { x, y: asker.at_one(x).await };
-        if falls(lower, seen) || falls(seen, high) {
-            return Outcome::Falls(if falls(lower, seen) { seen } else { high });
+        if let Some(fallen) = fall([lower, high], seen) {
+            return Outcome::Falls(fallen);
         }
         if seen.y < target {
             if x == most || (x > FOREVER && seen.y <= lower.y && high.x > most) {
@@ -66,36 +69,15 @@ pub async fn solve(asker: Asker, problem: Problem) -> Outcome {
     }
     lower.x = lower.x.max(least);
 
-    let (mut weights, mut last_side) = ([1.0; 2], 2);
-    let mut width = steps(lower.x, high.x);
-    for round in 1.. {
-        let doubles = steps(lower.x, high.x);
-        if doubles <= 1 || high.y - lower.y <= close {
-            break;
-        }
-        let (short, over) = ((target - lower.y) * weights[0], (high.y - target) * weights[1]);
-        // A point too near an end would not close the bracket from the other side.
-        let margin = (close / 2.0 / (high.y - lower.y)).min(0.5);
-        let share = (short / (short + over)).max(margin).min(1.0 - margin);
-        let mut x = lower.x + share * (high.x - lower.x);
-        if round % 4 == 0 {
-            x = if doubles > width / 2 { f64::NAN } else { x };
-            width = doubles;
-        }
-        if !(x.is_finite() && (high.y - lower.y).is_finite()) {
-            x = from_rank(rank(lower.x).midpoint(rank(high.x)));
-        }
-        x = x.clamp(lower.x.next_up(), high.x.next_down());
+    let mut bracket = Bracket::new([lower, high], target, close);
+    while let Some(x) = bracket.propose() {
         let seen = Probe { x, y: asker.at_one(x).await };
-        if falls(lower, seen) || falls(seen, high) {
-            return Outcome::Falls(if falls(lower, seen) { seen } else { high });
+        if let Some(fallen) = fall(bracket.ends, seen) {
+            return Outcome::Falls(fallen);
         }
-        let side = usize::from(seen.y >= target || seen.y.is_nan());
-        *[&mut lower, &mut high][side] = seen;
-        weights[side] = 1.0;
-        weights[1 - side] /= if side == last_side { 2.0 } else { 1.0 };
-        last_side = side;
+        bracket.narrow(seen);
     }
+    let [lower, high] = bracket.ends;
     if high.y.is_nan() {
         Outcome::Undefined(lower)
     } else {

@@ -66,6 +66,10 @@ impl Distribution for Terms {
     fn log_mass(&self) -> f64 {
         self.log_mass
     }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + (self.below.capacity() + self.above.capacity()) * size_of::<f64>()
+    }
 }
 
 /// Whole distances up to `reach`: all of them while the step is less than one.

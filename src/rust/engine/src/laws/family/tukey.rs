@@ -17,6 +17,7 @@ use super::{Columns, Facts, Family, Method, Misfit, Point, HALF_LINE};
 use crate::function::Context;
 use crate::function::Question;
 use crate::numeric::probability::{exp_unless, log_complement, log_sum, Tail};
+use crate::numeric::root;
 use crate::numeric::special::normal;
 use crate::Result;
 
@@ -171,17 +172,19 @@ impl Integral {
 
     /// Newton's method on the logarithms of `x` and of the tail, in which the tail is concave.
     fn quantile(&mut self, Tail { upper, log_mass }: Tail) -> f64 {
-        let mut x: f64 = 3.0;
-        for _ in 0..60 {
-            let reached = self.log_at(usize::from(upper), x);
-            let slope = (self.log_at(DENSITY, x) + x.ln() - reached).exp();
-            let step = (log_mass - reached) / if upper { -slope } else { slope };
-            if step.is_nan() || step.abs() < 1e-15 || (log_mass - reached).abs() < 1e-13 {
-                break;
-            }
-            x *= step.clamp(-20.0, 2.0).exp();
-        }
-        x
+        /// Past these logarithms, `x` rounds to zero and to infinity.
+        const RANGE: [f64; 2] = [-746.0, 710.0];
+        /// The longest steps down and up. Where the tail is nearly level, they would overshoot.
+        const LONGEST: [f64; 2] = [20.0, 2.0];
+        /// After a step this small, only its square is left.
+        const LAST_STEP: f64 = 1e-9;
+        let excess = |log_x: f64| {
+            let reached = self.log_at(usize::from(upper), log_x.exp());
+            let slope = (self.log_at(DENSITY, log_x.exp()) + log_x - reached).exp();
+            let excess = if upper { log_mass - reached } else { reached - log_mass };
+            [excess, slope.max(excess.abs() / LONGEST[usize::from(excess < 0.0)])]
+        };
+        root::newton(RANGE, 3f64.ln(), excess, |step, _| step < LAST_STEP).exp()
     }
 }
 
@@ -261,6 +264,19 @@ impl Family for Tukey {
 mod tests {
     use super::*;
     use crate::laws::family::testing::{ContinuousCDF, StudentsT};
+
+    #[test]
+    fn quantiles_invert_both_tails() {
+        for p in [[2.0, 2.0, 1.0], [5.0, 20.0, 3.0], [100.0, f64::INFINITY, 1.0]] {
+            let mut integral = Integral::new(p);
+            for (upper, log_mass) in [(false, -200.0), (false, -0.7), (true, -3.0), (true, -300.0)]
+            {
+                let x = integral.quantile(Tail { upper, log_mass });
+                let reached = integral.log_at(usize::from(upper), x);
+                assert!((reached / log_mass - 1.0).abs() < 1e-12, "{p:?} at {log_mass}");
+            }
+        }
+    }
 
     #[test]
     fn two_means_give_the_absolute_value_of_a_t_variable() {

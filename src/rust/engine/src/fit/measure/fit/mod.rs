@@ -13,11 +13,11 @@ pub use knots::simplest;
 use super::curve::{with_margins, Curve};
 use super::piece::{Piece, Place, Profile};
 use crate::error::Short;
-use crate::numeric::chebyshev::{self, Series, TERMS};
+use crate::numeric::chebyshev::{self, size, Series, TERMS};
 use crate::numeric::float::{sort_unique, ulp};
 use crate::numeric::search::{self, Lattice, Problem};
 use crate::{Error, Result};
-use span::{Cap, Span, LEAST_OFFSET};
+use span::{KnotPower, Span, LEAST_OFFSET};
 
 /// The fits that one curve may try, and how many more for each knot that it may have.
 const MOST_FITS: [usize; 2] = [30_000, 24];
@@ -313,7 +313,8 @@ impl<'a> Fitter<'a> {
         let power = (span.mass() / change.abs()).ln() / (span.distances()[1] / width).ln();
         // A smooth edge has a whole power, and noise should not give it a pole.
         let power = if (power - power.round()).abs() < 1e-6 { power.round() } else { power };
-        let (cap, blur) = (Cap { at_knot, change, width, power }, 4.0 * self.resolution(&span));
+        let (cap, blur) =
+            (KnotPower { at_knot, change, width, power }, 4.0 * self.resolution(&span));
         let holds = |(place, tail): (&Place, &f64)| {
             let [own, moved] = [0.0, blur].map(|shift| cap.tail(place.offset.abs() + shift));
             (own - tail).abs()
@@ -444,11 +445,10 @@ impl<'a> Fitter<'a> {
                     .iter()
                     .enumerate()
                     .for_each(|(j, place)| nodes[j + 1] = piece.variable(place.offset));
-                fit_moved(nodes, logs)
+                chebyshev::fit_logs_at(nodes, logs)
             } else {
                 chebyshev::fit(logs)
             };
-        let size = |terms: &[f64]| terms.iter().map(|c| c.abs()).sum::<f64>();
         let (last, range) = (size(&series[TERMS - 3..]), (logs[0] - logs[TERMS - 1]).abs());
         let level = last > size(&series[TERMS - 9..TERMS - 6]) / 30.0;
         series[0] += unit;
@@ -562,19 +562,6 @@ impl<'a> Fitter<'a> {
         let error = self.outline.error + error;
         Ok(Curve { pieces: with_margins(pieces), mass, ends, knots, centre, spread, floors, error })
     }
-}
-
-/// The series through values at nodes that rounding has moved, by fitting what is left over.
-fn fit_moved(nodes: Series, values: Series) -> Series {
-    let mut series = chebyshev::fit(values);
-    for _ in 0..12 {
-        let left: Series = std::array::from_fn(|j| values[j] - chebyshev::value(&series, nodes[j]));
-        series.iter_mut().zip(chebyshev::fit(left)).for_each(|(c, correction)| *c += correction);
-        if left.iter().all(|x| x.abs() < 1e-13) {
-            break;
-        }
-    }
-    series
 }
 
 /// Roughly where a tail is a fifth of the mass.

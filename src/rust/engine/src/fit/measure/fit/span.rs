@@ -13,7 +13,7 @@ const FIRST_RATIO: f64 = 4.0;
 
 /// A power law that stands in for the tail beside a knot, where the source has no digits left.
 #[derive(Clone, Copy)]
-pub struct Cap {
+pub struct KnotPower {
     pub at_knot: f64,
     /// The change in the tail from the knot to `width` away.
     pub change: f64,
@@ -21,7 +21,7 @@ pub struct Cap {
     pub power: f64,
 }
 
-impl Cap {
+impl KnotPower {
     pub fn tail(&self, offset: f64) -> f64 {
         self.at_knot + self.change * (offset.abs() / self.width).powf(self.power)
     }
@@ -35,7 +35,7 @@ pub struct Span {
     pub tails: [f64; 2],
     /// The next step, if the span touches its anchor or is infinite.
     pub ratio: f64,
-    pub cap: Option<Cap>,
+    pub cap: Option<KnotPower>,
     pub cap_tried: bool,
     /// The parent's error.
     pub error: f64,

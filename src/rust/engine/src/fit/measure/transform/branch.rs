@@ -49,7 +49,8 @@ pub fn crossing([low, high]: [Sample; 2], y: f64) -> Place {
 
 /// Narrows each bracket that is wanted to neighbouring doubles, calling the function once a round.
 /// A round looks on both sides of the secant's crossing, which converges quadratically, and in the
-/// middle, which cannot fail.
+/// middle, which cannot fail. That takes fewer rounds than a [`crate::numeric::root::Bracket`], and
+/// the rounds are the cost.
 pub fn roots(
     subject: &mut Subject,
     mut brackets: Vec<([Sample; 2], f64)>,

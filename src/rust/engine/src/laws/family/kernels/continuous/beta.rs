@@ -1,7 +1,7 @@
 //! The beta law, and its odds `x / (1 - x)`, which are `exp(t) a / b`.
 
 use super::elementary::scaled_exp;
-use super::solve::{fill_in, level_of, Problem};
+use super::solve::{fill_in, level_of, Inversion};
 use super::tiles::{Axis, Tile, COLUMNS, PIECE};
 use crate::numeric::column::Column;
 use crate::numeric::level::Level;
@@ -20,7 +20,7 @@ pub fn beta(path: Path, u: &[f64], a: Column, b: Column, out: &mut [f64]) {
 /// `x / (1 - x)` for the `x` whose lower tail is `u`, with all its digits when `x` is near 1.
 pub fn beta_odds(path: Path, u: &[f64], a: Column, b: Column, out: &mut [f64]) {
     out.fill(f64::NAN);
-    fill_in(path, out, |i| Problem { level: level_of(u[i]), a: a.at(i), b: b.at(i) }, |_, t| t);
+    fill_in(path, out, |i| Inversion { level: level_of(u[i]), a: a.at(i), b: b.at(i) }, |_, t| t);
     for (piece, out) in out.chunks_mut(PIECE).enumerate() {
         let scales = &mut *Scratch::new(out.len());
         for (scale, i) in scales.iter_mut().zip(piece * PIECE..) {
@@ -90,8 +90,8 @@ impl PreparedBeta {
         }
     }
 
-    fn problem(&self, level: Level) -> Problem {
-        Problem { level, a: self.a, b: self.b }
+    fn problem(&self, level: Level) -> Inversion {
+        Inversion { level, a: self.a, b: self.b }
     }
 
     #[cold]

@@ -1,7 +1,7 @@
 //! The gamma law of scale 1. Its `t` is `ln(x / shape)`, and the tiles hold `t / s`, which tends to
 //! the normal quantile as the shape grows.
 
-use super::solve::{fill_in, level_of, Problem, SMALLER_SHAPE, VAST};
+use super::solve::{fill_in, level_of, Inversion, SMALLER_SHAPE, VAST};
 use super::tiles::{Axis, Lanes, Tiling};
 use crate::numeric::column::Column;
 use crate::numeric::level::Level;
@@ -11,7 +11,7 @@ use crate::numeric::simd::Path;
 static TILING: Tiling = Tiling::new(exact, Axis::WHOLE);
 
 fn exact(path: Path, levels: &[Level], s: &[f64], out: &mut [f64]) {
-    let problem = |i: usize| Problem { level: levels[i], a: 1.0 / (s[i] * s[i]), b: VAST };
+    let problem = |i: usize| Inversion { level: levels[i], a: 1.0 / (s[i] * s[i]), b: VAST };
     fill_in(path, out, problem, |i, t| t / s[i]);
 }
 
@@ -42,7 +42,7 @@ fn finish(path: Path, Lanes { u, shapes, s, .. }: Lanes, side: f64, out: &mut [f
     });
     if !complete {
         let problem =
-            |i: usize| Problem { level: Level(side * level_of(u[i]).0), a: shapes[i], b: VAST };
+            |i: usize| Inversion { level: Level(side * level_of(u[i]).0), a: shapes[i], b: VAST };
         fill_in(path, out, problem, |i, t| shapes[i] * t.exp());
     }
 }

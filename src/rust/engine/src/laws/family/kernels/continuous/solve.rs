@@ -51,13 +51,13 @@ const MOST_PASSES: usize = 30;
 
 /// Asks for the `t` at a level of the law with shapes `a` and `b`, in either order.
 #[derive(Clone, Copy)]
-pub struct Problem {
+pub struct Inversion {
     pub level: Level,
     pub a: f64,
     pub b: f64,
 }
 
-impl Problem {
+impl Inversion {
     /// Pads a group, and is quick to solve.
     const EASY: Self = Self { level: Level(0.25), a: 1.0, b: 1.0 };
 
@@ -81,12 +81,12 @@ pub fn level_of(u: f64) -> Level {
 pub fn fill_in(
     path: Path,
     out: &mut [f64],
-    problem: impl Fn(usize) -> Problem,
+    problem: impl Fn(usize) -> Inversion,
     finish: impl Fn(usize, f64) -> f64,
 ) {
     let mut next = 0;
     while next < out.len() {
-        let (mut problems, mut lanes, mut count) = ([Problem::EASY; GROUP], [0; GROUP], 0);
+        let (mut problems, mut lanes, mut count) = ([Inversion::EASY; GROUP], [0; GROUP], 0);
         while next < out.len() && count < GROUP {
             if out[next].is_nan() {
                 let problem = problem(next);
@@ -110,17 +110,17 @@ pub fn fill_in(
 }
 
 #[inline(never)]
-fn solve_one(path: Path, problem: Problem) -> f64 {
+fn solve_one(path: Path, problem: Inversion) -> f64 {
     vectorize!(path, F => solve::<F, 1>(path, &[problem]))[0]
 }
 
 #[inline(never)]
-fn solve_group(path: Path, problems: &[Problem; GROUP]) -> [f64; GROUP] {
+fn solve_group(path: Path, problems: &[Inversion; GROUP]) -> [f64; GROUP] {
     vectorize!(path, F => solve::<F, GROUP>(path, problems))
 }
 
 #[inline(always)]
-fn solve<const F: bool, const N: usize>(path: Path, problems: &[Problem; N]) -> [f64; N] {
+fn solve<const F: bool, const N: usize>(path: Path, problems: &[Inversion; N]) -> [f64; N] {
     // Swapping the shapes mirrors the law. `tail` is negated where it is an upper tail.
     let [mut a, mut b, mut mirror, mut tail, mut mass, mut z] = [[0.0; N]; 6];
     for (i, problem) in problems.iter().enumerate() {

@@ -3,7 +3,7 @@
 //! is the normal quantile when `df` is large, and grows only as its square in the tails.
 
 use super::elementary::exp_m1;
-use super::solve::{fill_in, level_of, Problem, VAST};
+use super::solve::{fill_in, level_of, Inversion, VAST};
 use super::tiles::{Axis, Lanes, Tiling};
 use crate::numeric::column::Column;
 use crate::numeric::level::Level;
@@ -19,9 +19,9 @@ const OVERFLOWING: f64 = 700.0;
 static TILING: Tiling = Tiling::new(exact, Axis::FOLDED);
 
 /// The problem of `|x|`, given the mass of one tail.
-fn problem(tail: f64, df: f64) -> Problem {
+fn problem(tail: f64, df: f64) -> Inversion {
     let level = Level::between(1.0 - 2.0 * tail, 2.0 * tail);
-    Problem { level, a: 0.5, b: lesser(0.5 * df, VAST) }
+    Inversion { level, a: 0.5, b: lesser(0.5 * df, VAST) }
 }
 
 fn exact(path: Path, levels: &[Level], s: &[f64], out: &mut [f64]) {

@@ -1,7 +1,7 @@
 //! Turns uniforms into the tails that the kernels invert. Under bounds, `u` is mapped into the kept
 //! part of whichever tail of the whole law is nearer, so that nothing is taken from a cdf near 1.
 
-use super::cdf::{cut, Tails};
+use super::cdf::{cut, BothTails};
 use super::family::Family;
 use super::lanes::{room, rows, DOUBT, LEAST_TAIL};
 use super::sum::LARGEST_MEAN;
@@ -28,13 +28,13 @@ pub fn whole(path: Path, u: &[f64], tail: &mut [f64], doubt: &mut [f64]) {
 
 /// The mass between two cuts.
 #[inline(always)]
-fn between(from: Tails, to: Tails) -> f64 {
+fn between(from: BothTails, to: BothTails) -> f64 {
     select(to.lower < from.upper, to.lower - from.lower, from.upper - to.upper)
 }
 
 /// The tail and its relative error, for the point `u` of the way from one cut to the other.
 #[inline(always)]
-fn place(u: f64, from: Tails, to: Tails) -> (f64, f64) {
+fn place(u: f64, from: BothTails, to: BothTails) -> (f64, f64) {
     let mass = between(from, to);
     let (below, above) = (from.lower + u * mass, to.upper + (1.0 - u) * mass);
     let error = (1.0 - u) * from.error + u * to.error;
@@ -107,8 +107,8 @@ pub fn within<L: Family>(
         add_up::<L, F>(parameters, upper, to, to_error);
         let mut any_open = false;
         for i in 0..len {
-            let from = Tails { lower: from[i], upper: 1.0 - from[i], error: from_error[i] };
-            let to = Tails { lower: to[i], upper: 1.0 - to[i], error: to_error[i] };
+            let from = BothTails { lower: from[i], upper: 1.0 - from[i], error: from_error[i] };
+            let to = BothTails { lower: to[i], upper: 1.0 - to[i], error: to_error[i] };
             let (placed, placed_doubt) = place(u[i], from, to);
             let fine = from.error + to.error < COARSE * between(from, to);
             (tail[i], doubt[i]) = (select(fine, placed, f64::NAN), placed_doubt);
@@ -120,7 +120,7 @@ pub fn within<L: Family>(
         return;
     }
     // Neighbouring lanes often share their law and bounds.
-    let mut known = ([f64::NAN; 5], [Tails::BELOW_ALL; 2]);
+    let mut known = ([f64::NAN; 5], [BothTails::BELOW_ALL; 2]);
     for i in 0..u.len() {
         if tail[i].is_nan() {
             let [size, p, q] = parameters.map(|values| values[i]);

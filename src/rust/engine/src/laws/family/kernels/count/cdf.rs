@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use statrs::function::gamma::ln_gamma;
 
-use super::expansion::Shape;
+use super::expansion::Cumulants;
 use super::family::{Beta, Family};
 use crate::numeric::math::polynomial;
 
@@ -17,14 +17,14 @@ const LONGEST: u32 = 2000;
 
 /// The probabilities on the two sides of a cut.
 #[derive(Clone, Copy, Debug)]
-pub struct Tails {
+pub struct BothTails {
     pub lower: f64,
     pub upper: f64,
     /// The absolute error of both, apart from the rounding of the larger.
     pub error: f64,
 }
 
-impl Tails {
+impl BothTails {
     pub const BELOW_ALL: Self = Self { lower: 0.0, upper: 1.0, error: 0.0 };
     pub const ABOVE_ALL: Self = Self { lower: 1.0, upper: 0.0, error: 0.0 };
 
@@ -96,20 +96,20 @@ impl Beta {
         f64::NAN
     }
 
-    fn tails(self, (kernel, error): (f64, f64)) -> Tails {
+    fn tails(self, (kernel, error): (f64, f64)) -> BothTails {
         let Self { a, b, x, y } = self;
         let is_lower = self.excess() > x - y;
         let nearer = if is_lower { self } else { Self { a: b, b: a, x: y, y: x } };
         let tail = kernel / nearer.fraction();
-        Tails::new(tail, is_lower, tail * error)
+        BothTails::new(tail, is_lower, tail * error)
     }
 }
 
 /// The tails of a law so wide that its expansion is exact, by solving that for `z`.
-fn by_expansion(law: impl Family, count: f64) -> Option<Tails> {
+fn by_expansion(law: impl Family, count: f64) -> Option<BothTails> {
     let (downward, law) = law.oriented();
     let count = if downward { law.largest() - count - 1.0 } else { count };
-    let shape = Shape::of(law);
+    let shape = Cumulants::of(law);
     let standard = (count - law.mean() + 0.5) / shape.sd;
     if !(0.0..ERROR).contains(&(shape.error(standard) * (1.0 + standard.abs()))) {
         return None;
@@ -121,16 +121,16 @@ fn by_expansion(law: impl Family, count: f64) -> Option<Tails> {
     }
     let square = Beta::gamma(0.5, 0.5 * z * z);
     let both = square.tails(square.kernel());
-    Some(Tails::new(0.5 * both.lower, (z < 0.0) != downward, both.error + both.lower * ERROR))
+    Some(BothTails::new(0.5 * both.lower, (z < 0.0) != downward, both.error + both.lower * ERROR))
 }
 
 /// The tails at `count`, which goes to the lower one, and the probability of the count after it.
-pub fn cut(law: impl Family, count: f64) -> (Tails, f64) {
+pub fn cut(law: impl Family, count: f64) -> (BothTails, f64) {
     if count < 0.0 {
-        return (Tails::BELOW_ALL, f64::NAN);
+        return (BothTails::BELOW_ALL, f64::NAN);
     }
     if count >= law.largest() {
-        return (Tails::ABOVE_ALL, 0.0);
+        return (BothTails::ABOVE_ALL, 0.0);
     }
     let beta = law.beta(count);
     let kernel = beta.kernel();

@@ -55,14 +55,14 @@ fn in_width<const F: bool, const N: usize>(rows: &[&[f64]], square: f64, s2: f64
 }
 
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct Cumulants {
     pub sd: f64,
     pub skewness: f64,
     /// One over the variance.
     precision: f64,
 }
 
-impl Shape {
+impl Cumulants {
     #[inline(always)]
     pub fn of(law: impl Family) -> Self {
         let variance = law.mean() * law.inflation();
@@ -107,7 +107,7 @@ fn floors<L: Family, const F: bool>(lanes: Lanes, z: &[f64], out: &mut [f64]) {
     for i in 0..out.len() {
         let lane = lanes.at::<L>(i);
         let z = z[i].copysign(-lane.tail);
-        let (mean, shape) = (lane.law.mean(), Shape::of(lane.law));
+        let (mean, shape) = (lane.law.mean(), Cumulants::of(lane.law));
         // The mean's whole part is kept aside, so that it costs the sum no digits.
         let whole = mean.floor();
         let rest = fma::<F>(shape.sd, shape.quantile::<F>(z), (mean - whole) + 0.5);

@@ -1,8 +1,8 @@
 //! The last resort, one lane at a time: Newton's method on the cdf, kept inside a bracket, and a
 //! walk along the pmf for the last few counts.
 
-use super::cdf::{cut, Tails};
-use super::expansion::{scores, Shape};
+use super::cdf::{cut, BothTails};
+use super::expansion::{scores, Cumulants};
 use super::family::Family;
 use super::lanes::{Lane, Lanes, DOUBT, LARGEST_COUNT};
 use crate::numeric::simd::Path;
@@ -14,7 +14,7 @@ const ROUNDS: u32 = 100;
 
 /// The cube-root normal approximation of Wilson and Hilferty, matched to the law's skewness.
 fn guess(law: impl Family, z: f64) -> f64 {
-    let Shape { sd, skewness, .. } = Shape::of(law);
+    let Cumulants { sd, skewness, .. } = Cumulants::of(law);
     let h = z / 6.0 - skewness / 36.0;
     law.mean() + 2.0 * sd * h * (3.0 + skewness * h * (3.0 + skewness * h))
 }
@@ -46,7 +46,7 @@ fn walk(law: impl Family, mut count: f64, mut excess: f64, mut mass: f64) -> (f6
 
 /// Newton's step. The upper tail falls about exponentially; the lower one, like the whole cdf of a
 /// law that is still near its pole at zero, rises about as a power.
-fn newton(lane: Lane<impl Family>, count: f64, tails: Tails, mass: f64) -> f64 {
+fn newton(lane: Lane<impl Family>, count: f64, tails: BothTails, mass: f64) -> f64 {
     let next = count + 1.0;
     if lane.tail < 0.0 && next > lane.law.inflation() {
         return count + tails.upper / mass * (tails.upper / -lane.tail).ln();

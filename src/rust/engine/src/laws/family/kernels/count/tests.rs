@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use statrs::distribution::{self as reference, DiscreteCDF};
 
-use super::expansion::Shape;
+use super::expansion::Cumulants;
 use super::*;
 use crate::laws::family::kernels::continuous;
 use crate::numeric::special::normal;
@@ -39,9 +39,9 @@ impl Kind {
         }
     }
 
-    fn mean_and_shape(self, parameters: [f64; 3]) -> (f64, Shape) {
-        fn of<L: Family>(parameters: [f64; 3]) -> (f64, Shape) {
-            (L::new(parameters).mean(), Shape::of(L::new(parameters)))
+    fn mean_and_shape(self, parameters: [f64; 3]) -> (f64, Cumulants) {
+        fn of<L: Family>(parameters: [f64; 3]) -> (f64, Cumulants) {
+            (L::new(parameters).mean(), Cumulants::of(L::new(parameters)))
         }
         match self {
             Self::Poisson => of::<Poisson>(parameters),
