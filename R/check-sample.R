@@ -7,17 +7,17 @@ check_sample <- function(x, dist, ...) {
     deparse1(substitute(x), nlines = 1), "against",
     sub("^from", "a law from", format(check_law(dist)))
   )
-  dist <- exact_law(dist)
   if (!can_answer(dist, "cdf")) cannot_answer(dist, "cdf")
+  facts <- facts_of(dist)
   x <- as_sample(x, dist, "x")
   cdf <- function(x) ask(dist, "cdf", as.double(x), TRUE, FALSE)
-  test <- if (dist$type == "discrete" && !recycles(dist)) {
+  test <- if (facts$type == "discrete" && !recycles(dist)) {
     chi_squared_test(x, dist, cdf)
   } else {
     ks_test(x, cdf)
   }
-  impossible <- x < dist$support[1] | x > dist$support[2]
-  if (dist$type == "discrete" && !is_point(dist)) {
+  impossible <- x < facts$support[1] | x > facts$support[2]
+  if (facts$type == "discrete" && !is_point(facts)) {
     impossible <- impossible | ask(dist, "density", as.double(x), TRUE) == -Inf
   }
   if (any(impossible)) {
@@ -121,7 +121,10 @@ as_sample <- function(x, dist, name) {
   if (length(x) == 0 || anyNA(x)) {
     abort("`", name, "` must hold one or more values, none of them missing.")
   }
-  if (dist$kind == "discrete") snap(x, dist$points) else x
+  facts <- facts_if_known(dist)
+  listed <- identical(facts$type, "discrete") && facts$gaps && !recycles(dist)
+  points <- if (listed) ask(dist, "atoms", 1e6)
+  if (length(points) > 0) snap(x, points) else x
 }
 
 # Takes 0.1 + 0.2 for the value 0.3.

@@ -1,6 +1,11 @@
 # dlaw(), plaw() and qlaw(): base R's conventions around each kind's methods.
 
 dlaw <- function(x, dist, log = FALSE, ...) {
+  # One point takes less time than a few calls in R, so what needs no converting goes as it is.
+  given <- ...length() == 0L && !missing(x) && !missing(dist)
+  if (given && .Call(C_is_plain_question, x, dist, log)) {
+    return(.Call(C_answer, dist, "d", x, TRUE, log))
+  }
   refuse_extra(list(...), "a law already has its parameters")
   log <- as_flag(log, "log")
   if (check_law(dist)$type == "multivariate") {

@@ -151,7 +151,8 @@ discrete_subject <- function(prob, values, arguments) {
   } else {
     refuse_extra(arguments, "a law already has its parameters")
   }
-  if (check_law(prob, "prob")$type != "discrete" && exact_if_known(prob)$type != "discrete") {
+  type <- check_law(prob, "prob")$type
+  if (type != "discrete" && !identical(facts_if_known(prob)$type, "discrete")) {
     abort("`prob` is a law that is not discrete. Draw from it with rinvt() or rlaw().")
   }
   prob

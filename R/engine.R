@@ -5,50 +5,65 @@
 
 engine <- function(dist, question, ...) .Call(C_ask, list(law = dist, question = question, ...))
 
-# What the engine gives for each draw in turn, as a list of vectors with these names.
-by_draw <- function(dist, question, names) {
-  found <- matrix(engine(dist, question), length(names))
-  rows <- stats::setNames(seq_along(names), names)
-  lapply(rows, function(i) rep_len(found[i, ], recycled_length(dist)))
-}
-
 # The methods of a kind that lives in the engine, with any of its own in `...`.
 engine_methods <- function(...) {
   shared <- list(
     plan = function(dist, inverse, n) {
       list(method = "law", law = dist, inverse = inverse, draws = as.double(n))
     },
-    density = function(dist, x, log) engine(dist, "density", x = x, log = log),
-    cdf = function(dist, x, lower_tail, log_p) {
-      engine(dist, "cdf", x = x, lower_tail = lower_tail, log = log_p)
-    },
+    density = function(dist, x, log) .Call(C_answer, dist, "d", x, TRUE, log),
+    cdf = function(dist, x, lower_tail, log_p) .Call(C_answer, dist, "p", x, lower_tail, log_p),
     quantile = function(dist, p, lower_tail, log_p) {
-      if (lower_tail && !log_p && dist$kind != "discrete") {
-        return(invert(dist, p))
-      }
-      engine(dist, "quantile", x = p, lower_tail = lower_tail, log = log_p)
+      .Call(C_answer, dist, "q", p, lower_tail, log_p)
     },
-    moments = function(dist) by_draw(dist, "moments", c("mean", "variance")),
-    atoms = function(dist, most) engine(dist, "atoms", most = as.double(most))
+    moments = function(dist) univariate_moments(dist),
+    atoms = function(dist, most) .Call(C_atoms_of, list(law = dist, most = as.double(most)))
   )
   utils::modifyList(shared, list(...))
+}
+
+by_draw <- function(dist, question, names) .Call(C_moments_of, dist)
+
+# The mean and variance of each draw. Labels have them only if they stand for numbers.
+univariate_moments <- function(dist) {
+  labels <- dist[["labels"]]
+  if (is.null(labels)) {
+    moments <- .Call(C_moments_of, dist)
+    moments$mean <- as_values(dist, moments$mean)
+    return(moments)
+  }
+  if (!is_orderly(labels)) {
+    return(list(mean = NA_real_, variance = NA_real_))
+  }
+  weights <- rbind(label_weights(dist))
+  used <- colSums(weights) > 0
+  if (anyNA(labels[used])) {
+    return(list(mean = NA_real_, variance = NA_real_))
+  }
+  values <- replace(as.double(labels), !used, 0)
+  moments <- .Call(C_moments_of, weighted_law(drop(weights), values))
+  if (is_timelike(labels)) attributes(moments$mean) <- attributes(labels[1])
+  moments
+}
+
+# A law's true `type` and `support`, whether it has an `exact_density` and `gaps` between its values,
+# and its `u_error`, for which `inverse` must be true. It makes any table that these need.
+facts_of <- function(dist, inverse = FALSE) .Call(C_facts_of, list(law = dist, inverse = inverse))
+
+# The same, or NULL if the law has no table.
+facts_if_known <- function(dist, inverse = FALSE) {
+  tryCatch(facts_of(dist, inverse), variates_no_table = function(e) NULL)
 }
 
 # The logarithm of the probability of each closed interval.
 log_mass_between <- function(dist, lower, upper) {
   count <- max(length(lower), length(upper), recycled_length(dist))
-  engine(dist, "log_mass", x = rep_len(lower, count), upper = upper)
+  .Call(C_log_mass_between, list(law = dist, lower = lower, upper = upper, count = count))
 }
 
 # What a constructor needs to make a law of a draft, which is checked on the way.
-describe_draft <- function(draft, tabulate = TRUE) {
-  found <- .Call(C_describe, list(draft = draft, tabulate = tabulate))
-  facts <- found[[2]]
-  list(
-    type = found[[1]], support = facts[1:2], whole = facts[3] == 1, uniforms = facts[4],
-    storage = if (facts[3] == 1) whole_storage(facts[1:2]) else "double", parameters = found[[3]],
-    places = found[[4]], bounds = found[[5]], table = if (!is.null(found[[6]])) as_table(found[[6]])
-  )
+describe_draft <- function(draft, tabulate = FALSE) {
+  .Call(C_describe, list(draft = draft, tabulate = tabulate))
 }
 
 # The engine calls this about a law whose methods are in R. `draws` says which draw each of `x` is

@@ -78,14 +78,15 @@ foreign_facts <- function(dist) {
   )
 }
 
-# The engine calls this as it does answer_engine(). Quantiles are only its first guesses.
-foreign_answer <- function(dist, question, x, draws, lower_tail, log) {
+# The engine calls this. `draws` says which draw each of `x` is for, and is empty if the law is the
+# same for all. Quantiles are only its first guesses.
+foreign_answer <- function(dist, letter, x, draws, lower_tail, log) {
   member <- member_of(dist)
   if (length(draws) > 0) member <- at_draws(member, draws)
-  as.double(switch(question,
-    density = foreign_density(member, x, log),
-    cdf = foreign_cdf(member, x, lower_tail, log),
-    quantile = foreign_guess(member, x, lower_tail, log)
+  as.double(switch(letter,
+    d = foreign_density(member, x, log),
+    p = foreign_cdf(member, x, lower_tail, log),
+    q = foreign_guess(member, x, lower_tail, log)
   ))
 }
 

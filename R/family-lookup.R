@@ -6,11 +6,8 @@ family_index <- new.env(parent = emptyenv())
 fold_name <- function(name) gsub("[^a-z0-9]", "", tolower(name))
 
 .onLoad <- function(libname, pkgname) {
-  for (row in .Call(C_families, NULL)) {
-    family <- list(
-      name = row[[1]], titles = unlist(row[[2]]), parameters = unlist(row[[3]]),
-      reserved = row[[4]][1] == 1, closed = row[[4]][2] == 1
-    )
+  for (family in .Call(C_families, NULL)) {
+    family[c("titles", "parameters")] <- lapply(family[c("titles", "parameters")], unlist)
     keys <- c(family$name, fold_name(c(family$name, family$titles)))
     for (key in keys) family_index[[key]] <- family
   }

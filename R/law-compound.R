@@ -3,13 +3,8 @@
 
 compound_law <- function(draft, parts) {
   bounds <- draft$bounds
-  found <- describe_draft(replace(draft, "bounds", list(NULL)), tabulate = FALSE)
-  parameters <- draft$parameters
-  if (is.null(draft[["own"]])) {
-    parameters <- named_parameters(draft, found, order(found$places))
-    numbers <- !vapply(parameters, is_law, TRUE)
-    parameters[numbers] <- Map(as_numbers, parameters[numbers], names(parameters)[numbers])
-  }
+  found <- describe_draft(replace(draft, "bounds", list(NULL)))
+  parameters <- found$parameters %||% draft$parameters
   dist <- new_law("compound", found$type, found$support,
     storage = found$storage, uniforms = found$uniforms, parts = parts, family = draft$family,
     parameters = parameters, whole = found$whole, own = draft[["own"]], trust = draft[["trust"]],
@@ -50,10 +45,6 @@ foreign_given <- function(dist, drawn, draws) {
 }
 
 compound_methods <- engine_methods(
-  can_answer = function(dist, question) {
-    parts <- Filter(is_law, dist$parameters)
-    length(parts) == 1 && can_answer(parts[[1]], "quantile")
-  },
   truncate = function(dist, bounds) truncated_law(dist, as.list(bounds)),
   describe = function(dist) c(family_title(dist), "drawing the parameters, then inversion")
 )

@@ -11,7 +11,11 @@ law <- function(family, ..., lower = -Inf, upper = Inf) {
   arguments <- list(...)
   if (!missing(lower)) arguments$lower <- lower
   if (!missing(upper)) arguments$upper <- upper
-  family_law(family_draft(find_family(family), arguments))
+  # Making a law takes less time than a few calls in R, so a name that is ready goes as it is.
+  dist <- if (is.character(family) && .Call(C_is_ready, family)) {
+    .Call(C_family_law, family, arguments)
+  }
+  if (is.null(dist)) family_law(family_draft(find_family(family), arguments)) else dist
 }
 
 # `arguments` holds the parameters, and may hold `lower` and `upper`, which truncate unless they are
@@ -35,24 +39,21 @@ family_law <- function(draft, tabulate = TRUE) {
   if (length(parts) > 0) {
     return(compound_law(draft, parts))
   }
-  if (!is.null(draft[["own"]])) {
-    draft$trust <- member_of(draft, thorough = tabulate || !is.null(draft$bounds))$trust
-    proxy <- proxy_law(draft, kept = tabulate)
-    if (!is.null(proxy)) {
-      return(proxy)
-    }
+  if (is.null(draft[["own"]])) {
+    bounds <- Filter(Negate(is.null), list(lower = draft$bounds[[1]], upper = draft$bounds[[2]]))
+    return(.Call(C_family_law, draft$family, c(draft$parameters, bounds)))
   }
-  found <- describe_draft(draft, tabulate)
-  new_law("family", found$type, found$support,
-    storage = found$storage, family = draft$family, own = draft[["own"]],
-    parameters = if (is.null(draft[["own"]])) named_parameters(draft, found) else draft$parameters,
-    bounds = found$bounds, whole = found$whole, table = found$table, trust = draft[["trust"]]
-  )
+  draft$trust <- member_of(draft, thorough = tabulate || !is.null(draft$bounds))$trust
+  proxy_law(draft, kept = tabulate) %||% foreign_law(draft, tabulate)
 }
 
-named_parameters <- function(draft, found, order = seq_along(found$places)) {
-  names(found$parameters) <- family_index[[draft$family]]$parameters
-  Filter(Negate(is.null), found$parameters[order])
+# The table of a built-in family waits until it is needed. This one takes R, so it is saved.
+foreign_law <- function(draft, tabulate) {
+  found <- describe_draft(draft, tabulate)
+  new_law("family", found$type, found$support,
+    storage = found$storage, family = draft$family, own = draft$own, parameters = draft$parameters,
+    bounds = found$bounds, whole = found$whole, table = found$table, trust = draft$trust
+  )
 }
 
 family_truncate_each <- function(dist, bounds) {
@@ -78,12 +79,14 @@ family_title <- function(dist) {
 }
 
 family_describe <- function(dist) {
-  method <- if (!is.null(dist$table)) {
-    describe_table(dist$table)
-  } else if (is.null(c(dist$own, dist$bounds)) && family_index[[dist$family]]$closed) {
+  method <- if (!is.null(dist[["table"]])) {
+    describe_table(dist[["table"]])
+  } else if (is.null(c(dist[["own"]], dist$bounds)) && family_index[[dist$family]]$closed) {
     "inversion in closed form"
   } else if (recycles(dist)) {
     "inversion with recycled parameters"
+  } else if (dist$type != "discrete") {
+    "inversion by a table of polynomials"
   } else {
     "inversion by a guide table or a search"
   }
@@ -95,7 +98,7 @@ family_methods <- engine_methods(
     if (!is.null(dist[["own"]])) {
       return(foreign_moments(dist))
     }
-    by_draw(dist, "moments", c("mean", "variance"))
+    univariate_moments(dist)
   },
   truncate = function(dist, bounds) family_truncate_each(dist, as.list(bounds)),
   truncate_each = family_truncate_each, describe = family_describe

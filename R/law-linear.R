@@ -54,11 +54,6 @@ linear_law <- function(knots, weights, like = NULL) {
   new_law("linear", type, range(knots), knots = knots, weights = weights, like = like)
 }
 
-linear_moments <- function(dist) {
-  moments <- engine(dist, "moments")
-  list(mean = as_values(dist, moments[1]), variance = moments[2])
-}
-
 linear_truncate <- function(dist, bounds) {
   knots <- clamp(dist$knots, bounds[1], bounds[2])
   widths <- diff(dist$knots)
@@ -74,6 +69,4 @@ linear_describe <- function(dist) {
   )
 }
 
-linear_methods <- engine_methods(
-  moments = linear_moments, truncate = linear_truncate, describe = linear_describe
-)
+linear_methods <- engine_methods(truncate = linear_truncate, describe = linear_describe)

@@ -6,7 +6,7 @@
 # With `pinned`, every draw is the law's draw of that number.
 scaled_law <- function(dist, scale, shift, pinned = NULL) {
   fields <- list(components = list(dist), scale = scale, shift = shift, pinned = pinned)
-  support <- .Call(C_law_facts, c(kind = "scaled", fields))[1:2]
+  support <- describe_draft(c(kind = "scaled", fields))$support
   whole <- dist$storage != "double" && all(is_whole(scale), is_whole(shift))
   draws <- max(if (is.null(pinned)) recycled_length(dist), length(scale), length(shift))
   do.call(new_law, c(list(
@@ -28,22 +28,16 @@ shifted_title <- function(title, shift) {
   paste(title, if (negative) "-" else "+", show_vector(if (negative) -shift else shift))
 }
 
-scaled_methods <- local({
-  own <- engine_methods()
-  handed <- function(question) function(dist, ...) own[[question]](exact_law(dist), ...)
-  engine_methods(
-    density = handed("density"), cdf = handed("cdf"), quantile = handed("quantile"),
-    atoms = handed("atoms"), can_answer = parts_can_answer, truncate = truncate_derived,
-    truncate_each = truncate_derived,
-    exact = function(dist) {
-      scaled_law(exact_law(dist$components[[1]]), dist$scale, dist$shift, dist[["pinned"]])
-    },
-    describe = function(dist) {
-      part <- dist$components[[1]]
-      c(scaled_title(part, dist$scale, dist$shift), ask(part, "describe")[2])
-    }
-  )
-})
+scaled_methods <- engine_methods(
+  truncate = function(dist, bounds) truncated_law(dist, as.list(bounds)),
+  exact = function(dist) {
+    scaled_law(exact_law(dist$components[[1]]), dist$scale, dist$shift, dist[["pinned"]])
+  },
+  describe = function(dist) {
+    part <- dist$components[[1]]
+    c(scaled_title(part, dist$scale, dist$shift), ask(part, "describe")[2])
+  }
+)
 
 computed_methods <- engine_methods(
   moments = function(dist) moments_of_quantile(dist, octaves_of(dist)),

@@ -32,8 +32,14 @@ narrower <- function(a, b) c(max(a[1], b[1]), min(a[2], b[2]))
 # `bounds` is a list of two vectors.
 truncated_law <- function(dist, bounds) {
   if (!can_answer(dist, "cdf")) cannot_answer(dist, "truncate")
+  if (dist$kind == "truncated" && all(lengths(c(bounds, dist$bounds)) == 1)) {
+    # Bounds on bounds need not nest.
+    inside <- narrower(unlist(bounds), unlist(dist$bounds))
+    if (inside[1] > inside[2]) no_mass_within(unlist(bounds))
+    if (is.null(dist[["labels"]])) return(truncated_law(dist$law, as.list(inside)))
+  }
   if (!is.null(dist[["labels"]])) bounds <- label_bounds(dist$labels, bounds)
-  found <- describe_draft(list(kind = "truncated", law = dist, bounds = bounds), tabulate = FALSE)
+  found <- describe_draft(list(kind = "truncated", law = dist, bounds = bounds))
   if (is.null(found$bounds)) {
     return(dist)
   }
@@ -42,6 +48,16 @@ truncated_law <- function(dist, bounds) {
     draws = max(recycled_length(dist), lengths(bounds)), labels = dist[["labels"]],
     like = dist[["like"]], whole = dist[["whole"]]
   )
+}
+
+# For a law whose table is worked out from its parts. The result holds the law itself, not that table,
+# so that it can be saved.
+truncate_resolved <- function(dist, bounds) {
+  if (is.null(dist[["equals"]])) {
+    truncated_law(dist, as.list(bounds))
+  } else {
+    law_truncate(dist$equals, bounds[[1]], bounds[[2]])
+  }
 }
 
 # The positions of the first and last value within each pair of bounds.
@@ -67,19 +83,7 @@ describe_bounds <- function(title, bounds) {
 }
 
 truncated_methods <- engine_methods(
-  moments = function(dist) {
-    if (!is.null(dist[["labels"]])) {
-      return(list(mean = NA_real_, variance = NA_real_))
-    }
-    moments <- by_draw(dist, "moments", c("mean", "variance"))
-    replace(moments, "mean", list(as_values(dist, moments$mean)))
-  },
-  truncate = function(dist, bounds) {
-    if (!is_derived(dist$law)) {
-      return(truncated_law(dist, as.list(bounds)))
-    }
-    law_truncate(dist$law, pmax(dist$bounds[[1]], bounds[1]), pmin(dist$bounds[[2]], bounds[2]))
-  },
+  truncate = function(dist, bounds) truncated_law(dist, as.list(bounds)),
   describe = function(dist) {
     title <- describe_bounds(ask(dist$law, "describe")[1], dist$bounds)
     c(title, "inversion within the bounds")

@@ -61,23 +61,14 @@ weighted_law <- function(prob, values) {
   if (!is_weight_rows(draft$weights)) {
     merged <- .Call(C_merge_weights, draft)
     if (is.null(draft$labels)) {
-      return(discrete_law(merged[[1]], merged[[2]], storage = storage))
+      return(discrete_law(merged$points, merged$weights, storage = storage))
     }
-    return(discrete_law(merged[[1]], merged[[2]], labels = draft$labels, storage = storage))
+    return(discrete_law(merged$points, merged$weights, labels = draft$labels, storage = storage))
   }
   new_law("weights", "discrete", describe_draft(draft)$support,
     storage = storage, weights = unname(draft$weights), labels = draft$labels,
     points = as.double(draft$points %||% seq_len(ncol(draft$weights))), draws = nrow(draft$weights)
   )
-}
-
-weights_moments <- function(dist) {
-  labels <- dist[["labels"]]
-  if (!is.null(labels) && !is_orderly(labels)) {
-    return(list(mean = NA_real_, variance = NA_real_))
-  }
-  if (!is.null(labels)) dist$points <- as.double(labels)
-  by_draw(dist, "moments", c("mean", "variance"))
 }
 
 weights_describe <- function(dist) {
@@ -91,6 +82,6 @@ weights_describe <- function(dist) {
 }
 
 weights_methods <- engine_methods(
-  moments = weights_moments, describe = weights_describe,
+  describe = weights_describe,
   truncate = function(dist, bounds) truncated_law(dist, as.list(bounds))
 )

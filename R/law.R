@@ -16,36 +16,16 @@
 
 # Format 2 has a new seal and new kinds. Laws of format 1 are read as they are.
 law_format <- 2L
-deepest_nesting <- 32
 most_parts <- 1e5
-most_uniforms <- 1e6
 
 new_law <- function(kind, type, support, ..., storage = "double", uniforms = 1, parts = list()) {
-  dist <- list(
-    format = law_format, kind = kind, type = type, support = as.double(support),
-    storage = storage, uniforms = uniforms, depth = 1 + max(0, field(parts, "depth")),
-    size = 1 + sum(field(parts, "size")), ...
-  )
-  if (dist$depth > deepest_nesting) {
-    abort("Laws can be nested at most ", deepest_nesting, " deep. Combine them in fewer steps.")
-  }
-  if (dist$size > most_parts + 1) {
-    abort("A law can hold at most ", format(most_parts, scientific = FALSE), " others. Use fewer.")
-  }
-  if (uniforms > most_uniforms) {
-    abort("A draw can take at most 1e6 uniforms, but these would take ", show_number(uniforms), ".")
-  }
-  seal(dist)
+  .Call(C_new_law, list(
+    kind = kind, type = type, support = support, storage = storage, uniforms = uniforms,
+    parts = parts, own = list(...)
+  ))
 }
 
-seal <- function(dist) {
-  dist <- unclass(dist)
-  dist$seal <- NULL
-  dist$seal <- ""
-  dist$seal <- .Call(C_seal, dist)
-  class(dist) <- "variates_law"
-  dist
-}
+seal <- function(dist) .Call(C_seal, dist)
 
 # What the seal covers of a function.
 function_mark <- function(f) if (is.primitive(f)) "primitive" else all.names(body(f))
@@ -63,7 +43,7 @@ check_law <- function(dist, name = "dist") {
   if (is_whole_within(format, law_format + 1, Inf)) {
     abort("`", name, "` was saved in format ", format, " by a later variates. Update the package.")
   }
-  if (is.null(format) || .Call(C_intact, dist) == 0) {
+  if (is.null(format) || !.Call(C_intact, dist)) {
     abort("`", name, "` is a law that has been edited or damaged. Make it again.")
   }
   dist
@@ -102,12 +82,14 @@ ask <- function(dist, question, ...) {
   if (!is.null(dist[["equals"]])) ask(dist$equals, question, ...) else cannot_answer(dist, question)
 }
 
-can_answer <- function(dist, question) {
-  methods <- kind_methods(.subset2(dist, "kind"))
-  if (!is.null(methods$can_answer)) {
-    return(methods$can_answer(dist, question))
-  }
-  !is.null(methods[[question]]) || !is.null(dist[["equals"]])
+can_answer <- function(dist, question) .Call(C_has_cdf, dist)
+
+hosted_has_cdf <- function(dist) kind_methods(dist$kind)$can_answer(dist, "cdf")
+
+hosted_exact <- function(dist) {
+  tryCatch(exact_law(dist), variates_no_table = function(e) {
+    sub(".*quantile function: (.*)\\. Draw .*", "\\1", conditionMessage(e))
+  })
 }
 
 cannot_answer <- function(dist, question) {

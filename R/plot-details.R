@@ -23,7 +23,7 @@ autoplot_composition <- function(object, ..., xlim = NULL) {
 # A proposal's tails may be far wider than the target's.
 proposal_view <- function(run, xlim) {
   view <- new_view(run$proposal, xlim)
-  if (!is.null(xlim) || run$proposal$type != "continuous" || length(run$x) < 100) {
+  if (!is.null(xlim) || view$type != "continuous" || length(run$x) < 100) {
     return(view)
   }
   middle <- stats::quantile(as.double(run$x), c(0.01, 0.99), names = FALSE)
@@ -35,7 +35,7 @@ proposal_view <- function(run, xlim) {
 rejection_picture <- function(run, xlim) {
   target <- attr(run, "target")
   view <- proposal_view(run, xlim)
-  stepped <- run$proposal$type == "discrete"
+  stepped <- view$type == "discrete"
   x <- if (stepped) {
     view$atoms %||% unique(view$quantile(stats::ppoints(150)))
   } else {

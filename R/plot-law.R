@@ -144,7 +144,7 @@ cdf_picture <- function(view, sample) {
 
 quantile_picture <- function(view, sample) {
   x <- grid_across(view)
-  x <- x[x >= view$dist$support[1] & x <= view$dist$support[2]]
+  x <- x[x >= view$support[1] & x <= view$support[2]]
   atoms <- view$atoms
   own <- if (is_stepped(view)) {
     layer("segments", view$cdf(just_below(atoms)), atoms, view$cdf(atoms), label = view$label)

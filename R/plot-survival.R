@@ -48,13 +48,13 @@ hazard_picture <- function(view, sample) {
   if (is_stepped(view)) {
     return(stepped_hazard_picture(view, sample))
   }
-  follow_up <- c(view$dist$support[1], min(view$dist$support[2], view$dist[["model"]]$horizon))
+  follow_up <- c(view$support[1], min(view$support[2], view$dist[["model"]]$horizon))
   shown <- narrower(view$xlim, follow_up)
   if (shown[1] < shown[2]) view$xlim <- shown
   log_left <- function(x) ask(view$dist, "cdf", x, FALSE, TRUE)
   edges <- bin_edges(view, 50)
   averages <- -diff(log_left(edges)) / diff(edges)
-  exact <- view$label == "law" && view$dist$type != "discrete"
+  exact <- view$label == "law" && view$type != "discrete"
   x <- if (exact) setdiff(grid_across(view), view$atoms) else edges[-1] - diff(edges) / 2
   y <- if (exact) exp(ask(view$dist, "density", x, TRUE) - log_left(x)) else averages
   # As for a density, a pole must not flatten the rest.

@@ -3,12 +3,15 @@
 # What the pictures need of a law. One with no cdf is stood in for by many of its draws.
 new_view <- function(dist, xlim = NULL) {
   view <- list(title = sub("^from", "law from", format(dist)), label = "law")
-  view$dist <- dist <- exact_if_known(dist)
-  if (!can_answer(dist, "cdf") || lacks_table(dist)) {
+  view$dist <- dist
+  facts <- facts_if_known(dist)
+  if (is.null(facts)) {
     draws <- as.double(private_draws(2e5, dist))
     view$dist <- law_empirical(draws[is.finite(draws)], interpolate = length(unique(draws)) > 1000)
     view$label <- "law (simulated)"
+    facts <- facts_of(view$dist)
   }
+  view[c("type", "support", "gaps")] <- facts[c("type", "support", "gaps")]
   view$cdf <- function(x) ask(view$dist, "cdf", as.double(x), TRUE, FALSE)
   view$quantile <- function(p) ask(view$dist, "quantile", p, TRUE, FALSE)
   view$xlim <- if (is.null(xlim)) readable_range(view) else as_limits(xlim)
@@ -22,7 +25,7 @@ new_view <- function(dist, xlim = NULL) {
 # NULL where the axis can choose its own.
 ticks_of <- function(dist, view) {
   if (is.null(dist[["labels"]] %||% dist[["like"]])) {
-    few <- dist$type == "discrete" && length(view$atoms) %in% 1:12
+    few <- view$type == "discrete" && length(view$atoms) %in% 1:12
     return(if (few) stats::setNames(view$atoms, signif(view$atoms, 4)))
   }
   at <- if (length(view$atoms) %in% seq_len(if (is.null(dist[["labels"]])) 7 else 30)) {
@@ -56,10 +59,11 @@ readable_range <- function(view) {
   ends <- q[c(1, 4)]
   few_counts <- view$dist$storage != "double" && diff(ends) <= 30
   if (q[3] > q[2] && !few_counts) ends <- narrower(ends, q[2:3] + c(-1.5, 1.5) * (q[3] - q[2]))
-  support <- view$dist$support
-  near <- abs(support - ends) <= pmax(0.35 * diff(ends), if (view$dist$kind == "discrete") 8 else 0)
+  support <- view$support
+  listed <- view$type == "discrete" && view$gaps
+  near <- abs(support - ends) <= pmax(0.35 * diff(ends), if (listed) 8 else 0)
   ends[near] <- support[near]
-  margin <- if (view$dist$type == "continuous") {
+  margin <- if (view$type == "continuous") {
     0
   } else {
     max(0.06 * diff(ends), if (view$dist$storage != "double" || all(is_whole(ends))) 0.5)
@@ -70,7 +74,7 @@ readable_range <- function(view) {
 
 # The atoms in view, or NULL if they are too many to list.
 atoms_within <- function(view) {
-  atoms <- if (view$dist$type == "continuous") numeric() else ask(view$dist, "atoms", 1e5)
+  atoms <- if (view$type == "continuous") numeric() else ask(view$dist, "atoms", 1e5)
   if (is.null(atoms) && view$dist$kind %in% c("series", "proxy") && diff(view$xlim) < 1e4) {
     # A long tail has too many to list, but those in view are few.
     atoms <- seq(ceiling(view$xlim[1]), view$xlim[2] + 1) + 0
@@ -83,13 +87,13 @@ atom_masses <- function(view, atoms) {
   if (length(atoms) > 0) view$cdf(atoms) - view$cdf(just_below(atoms))
 }
 
-is_stepped <- function(view) identical(view$dist$type, "discrete") && !is.null(view$atoms)
+is_stepped <- function(view) identical(view$type, "discrete") && !is.null(view$atoms)
 
 # Points across the view, crowded where the mass is.
 grid_across <- function(view) {
   x <- c(seq(view$xlim[1], view$xlim[2], length.out = 401), view$quantile(stats::ppoints(300)))
   x <- c(
-    x, just_below(c(view$atoms, view$dist$support[1])), view$atoms, just_above(view$dist$support[2])
+    x, just_below(c(view$atoms, view$support[1])), view$atoms, just_above(view$support[2])
   )
   sort(unique(x[x >= view$xlim[1] & x <= view$xlim[2]]))
 }
@@ -97,7 +101,7 @@ grid_across <- function(view) {
 # Bins that start at the view's edge, and for counts hold equally many whole numbers.
 bin_edges <- function(view, count) {
   if (view$dist$storage == "double") {
-    ends <- narrower(view$xlim, view$dist$support)
+    ends <- narrower(view$xlim, view$support)
     if (ends[1] >= ends[2]) ends <- view$xlim
     return(between_atoms(seq(ends[1], ends[2], length.out = count + 1), view$crowd))
   }

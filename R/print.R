@@ -75,9 +75,6 @@ log_mass_of <- function(dist) {
 }
 
 u_error_of <- function(dist) {
-  if (dist$kind == "mixture" && dist$type != "discrete" && can_answer(dist, "cdf")) {
-    return(dist[["table"]]$u_error %||% if (waits_for_table(dist)) NA_real_ else 0)
-  }
   dist[["table"]]$u_error %||%
     max(0, dist[["u_error"]], vapply(dist[["components"]], u_error_of, 0))
 }
@@ -85,11 +82,13 @@ u_error_of <- function(dist) {
 summary.variates_law <- function(object, ...) {
   refuse_extra(list(...), "the summary of a law has no options")
   text <- ask(check_law(object, "object"), "describe")
-  exact <- exact_if_known(object)
-  facts <- list(law = text[1], type = exact$type, method = text[2], support = support_values(exact))
+  exact <- facts_if_known(object, inverse = TRUE) %||%
+    list(type = object$type, support = object$support, u_error = u_error_of(object))
+  support <- as_values(object, exact$support)
+  facts <- list(law = text[1], type = exact$type, method = text[2], support = support)
   log_mass <- log_mass_of(object)
   measures <- list(
-    mass = exp(log_mass), log_mass = log_mass, u_error = u_error_of(exact),
+    mass = exp(log_mass), log_mass = log_mass, u_error = max(exact$u_error, object[["u_error"]]),
     uniforms = object$uniforms
   )
   structure(c(facts, ask(object, "moments"), measures), class = "variates_summary")

@@ -10,8 +10,9 @@ new_target <- function(target, arguments, lower, upper, log) {
   }
   if (is_law(target)) {
     refuse_extra(arguments, "a law already has its parameters")
-    dist <- exact_law(law_truncate(check_part(target, "target"), bounds[1], bounds[2]))
-    return(list(law = dist, bounds = dist$support, log = TRUE, log_bound = log))
+    dist <- law_truncate(check_part(target, "target"), bounds[1], bounds[2])
+    dist <- dist[["equals"]] %||% dist
+    return(list(law = dist, bounds = facts_of(dist)$support, log = TRUE, log_bound = log))
   }
   if (!is.function(target) && !is.character(target)) {
     abort(
@@ -61,11 +62,12 @@ as_proposal <- function(proposal, target) {
       abort(conditionMessage(e), " Give `proposal` as a law, such as law(\"t\", df = 3).")
     })
   }
-  proposal <- check_density(exact_law(check_part(proposal, "proposal")), "proposal")
+  type <- type_with_density(check_part(proposal, "proposal"), "proposal")
   dist <- target$law
   if (!is.null(dist)) {
-    if (check_density(dist, "target")$type != proposal$type) {
-      abort("`target` is ", dist$type, " but `proposal` is not. Give two of one kind.")
+    own <- type_with_density(dist, "target")
+    if (own != type) {
+      abort("`target` is ", own, " but `proposal` is not. Give two of one kind.")
     }
     lacking <- label_keys(dist[["labels"]][dist[["weights"]] > 0])
     lacking <- setdiff(lacking, label_keys(proposal[["labels"]]))
@@ -76,28 +78,20 @@ as_proposal <- function(proposal, target) {
   proposal
 }
 
-check_density <- function(dist, name) {
-  if (!has_density(dist) || !dist$type %in% c("continuous", "discrete")) {
+# The law's type, which must be one with a density or a pmf.
+type_with_density <- function(dist, name) {
+  facts <- facts_of(dist)
+  if (!facts$exact_density || !facts$type %in% c("continuous", "discrete")) {
     abort(
       "`", name, "` must be continuous with a known density, or discrete, and this law (",
       format(dist), ") is not. If it comes from law_continuous(), give it `pdf` too."
     )
   }
-  dist
+  facts$type
 }
 
 # Whether the law has a density or pmf that is exact, and not a difference of its cdf.
-has_density <- function(dist) {
-  switch(dist$kind,
-    family = TRUE,
-    scaled = has_density(dist$components[[1]]),
-    truncated = has_density(dist$law),
-    mixture = all(vapply(dist$components[dist$weights > 0], has_density, TRUE)),
-    quantile = identical(dist[["partner"]]$kind, "density"),
-    cdf = FALSE,
-    can_answer(dist, "density")
-  )
-}
+has_density <- function(dist) facts_of(dist)$exact_density
 
 # What the engine needs of both. It works on numbers, so labels go through a function, as `f` does.
 engine_pair <- function(target, proposal, f) {

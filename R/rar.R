@@ -10,7 +10,7 @@ rar <- function(
   typed <- typed_names(sys.call(), parent.frame())
   matched <- rematch(own, list(...), typed)
   proposal <- matched$own$proposal
-  if (is_law(proposal)) proposal <- exact_law(check_law(proposal, "proposal"))
+  if (is_law(proposal)) proposal <- check_law(proposal, "proposal")[["equals"]] %||% proposal
   c <- matched$own$c
   run <- list(
     n = as_count(matched$own$n), source = uniform_source(u, seed, stream),
@@ -67,7 +67,6 @@ run_trials <- function(scheme, run) {
     engine_pair(scheme$target, scheme$proposal, scheme$f), run,
     list(exact = scheme$exact, c = scheme$c, reach = scheme$reach, progress = progress)
   ))
-  names(found) <- c("x", "failure", "trials", "per_draw", "trace")
   if (!is.null(found$x)) found$x <- as_values(scheme$proposal, found$x)
   found
 }

@@ -1,7 +1,8 @@
 # The user's functions as the engine calls them: src/rust/src/function.rs is the other half.
 #
 # A `user` holds a `bound` function, its `varying` arguments, which have a value for each draw, and
-# for a transform the `laws` whose values it takes.
+# for a transform the `laws` whose values it takes. If the bound function has `listed` values, the
+# engine supplies their positions.
 
 # What the evaluators of one call of the engine share: the last `failure` that one of them forgave,
 # and the line that shows progress.
@@ -36,7 +37,7 @@ evaluator <- function(user, asking, state) {
     f <<- with_progress(f, user, asking, state)
   }
   start(FALSE)
-  plain <- length(user$varying) + length(user$laws) == 0
+  plain <- length(user$varying) + length(user$laws) + length(bound[["listed"]]) == 0
   evaluate <- function(draws, ...) {
     if (plain) f(...) else do.call(f, user_columns(user, list(...), draws), quote = TRUE)
   }
@@ -84,6 +85,7 @@ with_progress <- function(f, user, asking, state) {
 
 # The function's columns: its inputs, as the values of any laws, and then the arguments of `draws`.
 user_columns <- function(user, inputs, draws) {
+  if (!is.null(user$bound[["listed"]])) inputs[[1]] <- user$bound$listed[inputs[[1]]]
   if (!is.null(user$laws)) inputs <- Map(as_values, user$laws, inputs)
   c(inputs, lapply(user$varying, for_draws, draws))
 }
@@ -100,6 +102,9 @@ bound_for_draw <- function(user, draw) {
   bound$draw <- draw
   bound
 }
+
+# Numbers that are equal where the values are, and in their order if they have one, as dates do.
+draw_codes <- function(x) if (is.factor(x) || !is_numbers(unclass(x))) first_equal(x) else unclass(x)
 
 show_arguments <- function(user, draw) {
   shown <- Filter(Negate(is.list), user$varying)

@@ -122,6 +122,18 @@ SEXP variates_name(SEXP list, const char *names) {
   return variates_guarded(name_body, &(request){.object = list, .text = names});
 }
 
+static SEXP close_body(void *data) {
+  request *r = data;
+  SET_VECTOR_ELT(r->object, XLENGTH(r->object) - 1, Rf_mkString(r->text));
+  Rf_setAttrib(r->object, R_ClassSymbol, PROTECT(Rf_mkString("variates_law")));
+  UNPROTECT(1);
+  return R_NilValue;
+}
+
+SEXP variates_close_law(SEXP list, const char *seal) {
+  return variates_guarded(close_body, &(request){.object = list, .text = seal});
+}
+
 static SEXP allocate_body(void *data) {
   request *r = data;
   return Rf_allocVector(r->type, r->count);

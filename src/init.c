@@ -12,7 +12,8 @@
 #include "entries-survival.h"
 #include "entries-user.h"
 #define ENTRIES(X) \
-  X(ask) X(check_source) X(describe) X(families) X(find_bound) X(intact) X(least) \
+  X(ask) X(atoms_of) X(facts_of) X(has_cdf) X(log_mass_between) X(moments_of) X(new_law) X(weights_within) \
+  X(check_source) X(describe) X(families) X(find_bound) X(intact) X(least) \
   X(merge_weights) X(moments) X(reject) X(scale_weights) X(seal) X(simd_path) X(spread_points) \
   X(step_envelope) X(subjects) X(target_values) X(density_levels) \
   ARITHMETIC(X) MULTIVARIATE(X) PER_DRAW(X) SURVIVAL(X) USER(X)
@@ -23,13 +24,28 @@
 ENTRIES(DEFINE)
 
 SEXP wrap__draw(SEXP, SEXP, SEXP, SEXP, SEXP, SEXP, SEXP, SEXP);
-static SEXP entry_draw(SEXP n, SEXP subject, SEXP arguments, SEXP inverse, SEXP u, SEXP seed,
+static SEXP entry_draw(SEXP n, SEXP dist, SEXP arguments, SEXP inverse, SEXP u, SEXP seed,
                        SEXP stream, SEXP antithetic) {
-  return variates_resume(wrap__draw(n, subject, arguments, inverse, u, seed, stream, antithetic));
+  return variates_resume(wrap__draw(n, dist, arguments, inverse, u, seed, stream, antithetic));
+}
+
+SEXP wrap__answer(SEXP, SEXP, SEXP, SEXP, SEXP);
+static SEXP entry_answer(SEXP dist, SEXP letter, SEXP x, SEXP lower_tail, SEXP log) {
+  return variates_resume(wrap__answer(dist, letter, x, lower_tail, log));
+}
+
+SEXP wrap__family_law(SEXP, SEXP);
+static SEXP entry_family_law(SEXP name, SEXP arguments) {
+  return variates_resume(wrap__family_law(name, arguments));
+}
+
+int wrap__is_plain_question(SEXP, SEXP, SEXP);
+static SEXP entry_is_plain_question(SEXP x, SEXP dist, SEXP flag) {
+  return Rf_ScalarLogical(wrap__is_plain_question(x, dist, flag));
 }
 
 int wrap__is_ready(SEXP), wrap__are_plain(SEXP);
-static SEXP entry_is_ready(SEXP subject) { return Rf_ScalarLogical(wrap__is_ready(subject)); }
+static SEXP entry_is_ready(SEXP dist) { return Rf_ScalarLogical(wrap__is_ready(dist)); }
 static SEXP entry_are_plain(SEXP laws) { return Rf_ScalarLogical(wrap__are_plain(laws)); }
 
 #define REGISTER(name) {#name, (DL_FUNC)&entry_##name, 1},
@@ -37,6 +53,9 @@ static const R_CallMethodDef entries[] = {
   ENTRIES(REGISTER)
   REGISTER(is_ready)
   REGISTER(are_plain)
+  {"answer", (DL_FUNC)&entry_answer, 5},
+  {"family_law", (DL_FUNC)&entry_family_law, 2},
+  {"is_plain_question", (DL_FUNC)&entry_is_plain_question, 3},
   {"draw", (DL_FUNC)&entry_draw, 8},
   {"evaluate_reference", (DL_FUNC)&variates_evaluate_reference, 0},
   {NULL, NULL, 0}

@@ -14,12 +14,15 @@ use extendr_ffi::SEXPTYPE;
 use variates_engine::core::{Law, Purpose};
 use variates_engine::Result;
 
-use crate::calls::drawing::Compiled;
+use crate::compiled::Compiled;
 use crate::r::{self, View};
+use crate::session::TABLE_BYTES;
 
-const MOST_ENTRIES: usize = 32;
 /// Older entries go once all together pass this size.
-const MOST_BYTES: usize = 8 << 20;
+const MOST_BYTES: usize = 32 << 20;
+/// What any entry counts for. Any but a built-in family may hold functions, with data that is unseen.
+const FAMILY_BYTES: usize = MOST_BYTES / 512;
+const OTHER_BYTES: usize = MOST_BYTES / 64;
 /// The draws that a law's sampler is made for: a few, or many.
 const DRAWS: [f64; 2] = [16_384.0, 262_144.0];
 
@@ -27,7 +30,7 @@ const DRAWS: [f64; 2] = [16_384.0, 262_144.0];
 struct Entry {
     address: usize,
     _law: Robj,
-    bytes: usize,
+    bytes: Cell<usize>,
     checked: Cell<bool>,
     read: RefCell<Option<Arc<dyn Law>>>,
     /// By whether it is for inversion, and whether for many draws.
@@ -55,24 +58,29 @@ fn bytes_of(x: View, depth: usize) -> usize {
 fn entry(law: View) -> Rc<Entry> {
     let (entry, _evicted) = ENTRIES.with(|entries| {
         let entries = &mut *entries.borrow_mut();
+        // Tables that were worked out since the last look belong to the law that was then in use.
+        if let Some(last) = entries.last() {
+            last.bytes.set(last.bytes.get() + TABLE_BYTES.take());
+        }
         if let Some(index) = entries.iter().rposition(|entry| entry.address == law.address()) {
             entries[index..].rotate_left(1);
             return (entries[entries.len() - 1].clone(), Vec::new());
         }
+        let is_family = law.field("kind").text() == Some("family") && law.field("own").is_null();
         let entry = Rc::new(Entry {
             address: law.address(),
             _law: law.to_robj(),
-            bytes: bytes_of(law, 8),
+            bytes: Cell::new(bytes_of(law, 8) + if is_family { FAMILY_BYTES } else { OTHER_BYTES }),
             checked: Cell::new(false),
             read: RefCell::default(),
             compiled: RefCell::default(),
         });
-        let mut bytes = entry.bytes;
+        let mut bytes = entry.bytes.get();
         let fits = |older: &&Rc<Entry>| {
-            bytes += older.bytes;
+            bytes += older.bytes.get();
             bytes <= MOST_BYTES
         };
-        let kept = entries.iter().rev().take(MOST_ENTRIES - 1).take_while(fits).count();
+        let kept = entries.iter().rev().take_while(fits).count();
         let evicted = entries.drain(..entries.len() - kept).collect();
         entries.push(entry.clone());
         (entry, evicted)
@@ -98,19 +106,27 @@ pub fn law(law: View, read: impl FnOnce() -> Result<Arc<dyn Law>>) -> Result<Arc
     Ok(law)
 }
 
+/// What `law` was read as, if that is still known.
+pub fn known_law(law: View) -> Option<Arc<dyn Law>> {
+    ENTRIES.with(|entries| {
+        let entries = entries.borrow();
+        let read = entries.iter().rfind(|entry| entry.address == law.address())?.read.borrow();
+        read.clone()
+    })
+}
+
 /// The law's sampler for about so many draws. The law must have been checked.
-pub fn compiled(law: View, inverse: bool, draws: f64) -> Result<Rc<Compiled>> {
+pub fn compiled(
+    law: View,
+    inverse: bool,
+    draws: f64,
+    compile: impl FnOnce(Purpose) -> Result<Compiled>,
+) -> Result<Rc<Compiled>> {
     let (entry, bulk) = (entry(law), usize::from(draws >= Purpose::BULK));
     if let Some(compiled) = &entry.compiled.borrow()[usize::from(inverse)][bulk] {
         return Ok(compiled.clone());
     }
-    let compiled =
-        Rc::new(Compiled::of_law(law, Purpose { inverse, draws: DRAWS[bulk], steady: true })?);
+    let compiled = Rc::new(compile(Purpose { inverse, draws: DRAWS[bulk], steady: true })?);
     entry.compiled.borrow_mut()[usize::from(inverse)][bulk] = Some(compiled.clone());
     Ok(compiled)
-}
-
-pub fn find_or_compile(law: &Robj, inverse: bool, draws: f64) -> Result<Rc<Compiled>> {
-    check(law.into(), || "dist".into())?;
-    compiled(law.into(), inverse, draws)
 }

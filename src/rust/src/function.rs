@@ -82,8 +82,9 @@ impl UserFunction {
     /// `laws` is NULL, or for a transform the laws whose values it takes.
     pub fn read(bound: View, varying: View, laws: View) -> Result<Arc<dyn Function>> {
         let column = |x: View| {
-            let is_number = x.is_numbers() && x.kind() != SEXPTYPE::LGLSXP;
-            let codes = (!x.is_numbers()).then(|| r::call_helper(c"first_equal", &[&x.to_robj()]));
+            let is_number =
+                matches!(x.kind(), SEXPTYPE::REALSXP | SEXPTYPE::INTSXP) && !x.inherits(c"factor");
+            let codes = (!x.is_numbers()).then(|| r::call_helper(c"draw_codes", &[&x.to_robj()]));
             let values = codes.transpose()?.as_ref().map_or(x, View::from).to_values()?;
             Ok(PerDraw { values: values.ok_or_else(|| damaged("varying"))?, is_number })
         };

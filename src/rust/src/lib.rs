@@ -20,6 +20,8 @@ mod session;
 
 mod function;
 
+mod compiled;
+
 mod cache;
 
 mod read;

@@ -17,7 +17,6 @@ use extendr_api::prelude::{GetSexp, Robj};
 use extendr_ffi::{SET_VECTOR_ELT, SEXP, SEXPTYPE, TYPEOF};
 use variates_engine::function::Question;
 use variates_engine::numeric::column::Column;
-use variates_engine::numeric::probability::Scale;
 use variates_engine::{Error, Result};
 
 /// Laid out as `reference` in `reference.c`.
@@ -43,6 +42,7 @@ extern "C" {
     fn variates_helper(name: *const c_char) -> SEXP;
     fn variates_string(text: *const c_char) -> SEXP;
     fn variates_name(list: SEXP, names: *const c_char) -> SEXP;
+    fn variates_close_law(list: SEXP, seal: *const c_char) -> SEXP;
     fn variates_allocate(kind: SEXPTYPE, count: isize) -> SEXP;
     fn variates_expand(vector: SEXP) -> SEXP;
     fn variates_reference(request: *mut Reference) -> SEXP;
@@ -119,10 +119,32 @@ pub fn list(items: &[Robj]) -> Result<Robj> {
 }
 
 /// Each of the `names` ends in a zero byte. Use it through `record!`.
-pub fn named_list(names: &'static str, items: &[Robj]) -> Result<Robj> {
+pub fn named_list(names: &str, items: &[Robj]) -> Result<Robj> {
     assert_eq!(names.bytes().filter(|&byte| byte == 0).count(), items.len());
     let list = list(items)?;
     done(unsafe { variates_name(list.get(), names.as_ptr().cast()) }).map(|()| list)
+}
+
+/// A named list whose names are known only now.
+pub fn fields<'a>(fields: impl Iterator<Item = (&'a str, Robj)>) -> Result<Robj> {
+    let (mut names, mut values) = (String::with_capacity(128), Vec::with_capacity(16));
+    for (name, value) in fields {
+        names.extend([name, "\0"]);
+        values.push(value);
+    }
+    named_list(&names, &values)
+}
+
+pub fn integer(value: i32) -> Result<Robj> {
+    let mut vector = allocate(SEXPTYPE::INTSXP, 1)?;
+    vector.as_integer_slice_mut().unwrap_or_default().fill(value);
+    Ok(vector)
+}
+
+/// Puts `seal` in the last place of a list that nothing else refers to, and makes it a law.
+pub fn close_law(list: &mut Robj, seal: &str) -> Result<()> {
+    let seal = CString::new(seal).unwrap_or_default();
+    done(unsafe { variates_close_law(list.get(), seal.as_ptr()) })
 }
 
 pub fn flag(value: bool) -> Result<Robj> {
@@ -182,11 +204,7 @@ pub fn reference(
     x: &[f64],
     out: &mut [f64],
 ) -> Result<()> {
-    let (letter, scale) = match question {
-        Question::Density { log } => (b'd', Scale { lower_tail: true, log }),
-        Question::Cdf(scale) => (b'p', scale),
-        Question::Quantile(scale) => (b'q', scale),
-    };
+    let (letter, scale) = question.in_letters();
     let columns = [0, 1, 2].map(|k| match parameters.get(k) {
         Some(Column::Fixed(value)) => (value as *const f64, 0),
         Some(Column::Each(values)) => (values[..x.len()].as_ptr(), 1),

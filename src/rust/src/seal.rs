@@ -162,18 +162,23 @@ pub fn is_intact(law: &Robj) -> Result<bool> {
         && sum.parse().is_ok_and(|sum| found.sum.abs_diff(sum) <= GIVE * found.weights))
 }
 
-#[extendr]
-fn seal(law: Robj) -> Robj {
-    r::entry(|| {
-        let checksum = Checksum::of(&law.as_list().unwrap_or_default())?;
-        r::string(&format!("{:016x} {}", checksum.hash.0, checksum.sum))
-    })
+/// The law that has these fields, and then their seal.
+pub fn sealed<'a>(fields: impl Iterator<Item = (&'a str, Robj)>) -> Result<Robj> {
+    let mut law = r::fields(fields.chain([("seal", Robj::default())]))?;
+    let checksum = Checksum::of(&law.as_list().unwrap_or_default())?;
+    r::close_law(&mut law, &format!("{:016x} {}", checksum.hash.0, checksum.sum))?;
+    Ok(law)
 }
 
-/// Returns 1 or 0.
+/// The law with a new seal in place of any that it has.
+#[extendr]
+fn seal(law: Robj) -> Robj {
+    r::entry(|| sealed(r::View::from(&law).named_elements().filter(|(name, _)| *name != "seal")))
+}
+
 #[extendr]
 fn intact(law: Robj) -> Robj {
-    r::entry(|| r::doubles(&[f64::from(is_intact(&law)?)]))
+    r::entry(|| r::flag(is_intact(&law)?))
 }
 
 extendr_module! {

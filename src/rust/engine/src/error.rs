@@ -55,7 +55,7 @@ pub fn refuse_element(name: &str, wanted: &str, index: usize, count: usize, valu
 }
 
 /// A number to seven digits, as R would print it.
-pub(crate) struct Short(pub f64);
+pub struct Short(pub f64);
 
 impl fmt::Display for Short {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

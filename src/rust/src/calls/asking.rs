@@ -1,268 +1,267 @@
-//! The entry points that tell R about the laws which the engine holds. Each takes a named list.
+//! The entry points that answer questions about any law.
 
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
 use extendr_ffi::SEXPTYPE;
-use variates_engine::core::{self, Law, Nature};
-use variates_engine::function::Context;
-use variates_engine::laws::combined::Truncated;
-use variates_engine::laws::family::{self, FAMILIES};
-use variates_engine::numeric::column::{Draws, Values};
+use variates_engine::core::{self, downcast, Cdf, Law, Tabulated};
+use variates_engine::function::{restarting, Context, Question};
+use variates_engine::laws::combined::{between, Mixture};
+use variates_engine::numeric::column::{Draws, Lanes, Values};
+use variates_engine::numeric::groups::Groups;
 use variates_engine::numeric::probability::Scale;
+use variates_engine::numeric::scratch::Scratch;
 use variates_engine::Result;
 
-use crate::fields::{damaged, pack_table, Fields};
+use super::drawing::{compiled, Drawn, FEW};
 use crate::r::{self, View};
-use crate::read;
-use crate::read::hosted::Hosted;
-use crate::read::named;
-use crate::session::{with_context, PATH};
+use crate::record::{damaged, Record, ToR};
+use crate::session::with_context;
+use crate::{cache, read};
 
 /// Points in one block, so that a law's working memory stays small and an interrupt never waits long.
 const BLOCK: usize = 1 << 13;
+/// The moments of a user's function take a quadrature for each subject, and are not worked out for
+/// more subjects than these.
+const MOST_MOMENTS: usize = 2000;
 
-/// Calls `work(context, first, out)` on each block of a result of `count` doubles.
+/// Calls `work(context, out)` on each block of `out`, whose element `i` is for draw `i`.
 fn by_blocks(
-    count: usize,
-    mut work: impl FnMut(&mut Context, usize, &mut [f64]) -> Result<()>,
-) -> Result<Robj> {
+    out: &mut [f64],
+    mut work: impl FnMut(&mut Context, &mut [f64]) -> Result<()>,
+) -> Result<()> {
+    with_context(|context| {
+        restarting(|| {
+            (0..).step_by(BLOCK).zip(out.chunks_mut(BLOCK)).try_for_each(|(first, out)| {
+                if first > 0 {
+                    context.host.poll()?;
+                }
+                work(&mut context.with(Draws::From(first)), out)
+            })
+        })
+    })
+}
+
+/// The values of a block's rows.
+fn rows_of(values: &Values, context: &Context, len: usize) -> Scratch {
+    let (lanes, mut rows) = (values.lanes(context.draws, len), Scratch::new(len));
+    rows.iter_mut().enumerate().for_each(|(row, x)| *x = Lanes::column(&lanes).at(row));
+    rows
+}
+
+/// After how many draws the longest of the law's vectors starts again, as `recycled_length()` in R.
+fn recycled_length(law: View) -> usize {
+    let longest = || {
+        let vectors =
+            ["parameters", "bounds"].into_iter().flat_map(|name| law.field(name).elements());
+        vectors.map(View::count).fold(1, usize::max)
+    };
+    law.field("draws").number().map_or_else(longest, |draws| draws as usize)
+}
+
+/// The answer at each of `x`, recycled against the law's own vectors. NA and NaN stay as they are.
+pub fn answer(dist: View, question: Question, x: View) -> Result<Drawn> {
+    if dist.is_law() {
+        cache::check(dist, || "dist".into())?;
+    }
+    let law = read::resolved(dist)?;
+    let Some(x) = x.to_values()? else { return Ok(Drawn::Few(Scratch::new(0), false)) };
+    // Quantiles are the very values that the law draws, which a list of values gives in any case.
+    let as_draws = matches!(question, Question::Quantile(Scale::LOWER))
+        && dist.is_law()
+        && dist.field("kind").text() != Some("discrete");
+    let inverse = as_draws.then(|| compiled(dist, true, x.count() as f64)).transpose()?;
+    let at_points = |context: &mut Context, x: &[f64], out: &mut [f64]| match &inverse {
+        Some(inverse) => inverse.sampler.map(context, x, out),
+        None => core::answer(&*law, context, question, x, out),
+    };
+    let block = |context: &mut Context, out: &mut [f64]| {
+        let x = rows_of(&x, context, out.len());
+        if !x.iter().any(|x| x.is_nan()) {
+            return at_points(context, &x, out);
+        }
+        let rows: Vec<usize> = (0..x.len()).filter(|&i| !x[i].is_nan()).collect();
+        let found = context.on_rows(&rows, |i| x[i], at_points)?;
+        out.copy_from_slice(&x);
+        rows.into_iter().zip(found).for_each(|(i, found)| out[i] = found);
+        Ok(())
+    };
+    let count = x.count().max(if law.shape().period > 1 { recycled_length(dist) } else { 1 });
+    if count <= FEW {
+        let mut out = Scratch::new(count);
+        return by_blocks(&mut out, block).map(|()| Drawn::Few(out, false));
+    }
     let mut result = r::allocate(SEXPTYPE::REALSXP, count)?;
-    let blocks = result.as_real_slice_mut().unwrap_or_default().chunks_mut(BLOCK);
-    with_context(|context| {
-        (0..).step_by(BLOCK).zip(blocks).try_for_each(|(first, out)| {
-            context.host.poll()?;
-            work(&mut context.with(Draws::From(first)), first, out)
-        })
-    })?;
-    Ok(result)
+    by_blocks(result.as_real_slice_mut().unwrap_or_default(), block)?;
+    Ok(Drawn::Vector(result))
 }
 
-/// For each draw, one after another, some numbers that may not be known.
-fn by_draws<const N: usize>(
-    period: usize,
+/// For each of `count` draws some numbers that may not be known, worked out once for each subject.
+fn by_subject<const N: usize>(
+    law: &dyn Law,
+    count: usize,
     work: impl Fn(&mut Context) -> Result<[Option<f64>; N]>,
-) -> Result<Robj> {
-    let mut all = Vec::new();
-    with_context(|context| {
-        (0..period).try_for_each(|draw| {
-            if draw % BLOCK == BLOCK - 1 {
-                context.host.poll()?;
-            }
-            all.extend(work(&mut context.with(Draws::Same(draw)))?.map(|x| x.unwrap_or(f64::na())));
-            Ok(())
-        })
+) -> Result<[Vec<Option<f64>>; N]> {
+    let most = if law.shape().foreign { MOST_MOMENTS } else { usize::MAX };
+    let Some(subjects) = Groups::of(&law.per_draw(), 0..count, most) else {
+        return Ok([(); N].map(|()| vec![None; count]));
+    };
+    let found: Vec<[Option<f64>; N]> = with_context(|context| {
+        let of_draw = |&draw| {
+            context.host.poll()?;
+            restarting(|| work(&mut context.with(Draws::Same(draw))))
+        };
+        subjects.firsts.iter().map(of_draw).collect::<Result<_>>()
     })?;
-    r::doubles(&all)
+    Ok(std::array::from_fn(|k| subjects.of_each.iter().map(|&i| found[i as usize][k]).collect()))
 }
 
+/// The `mean` and `variance` of each draw, and for a mixture the variance `within` and `between`
+/// its components.
+#[extendr]
+fn moments_of(dist: Robj) -> Robj {
+    r::entry_about((&dist).into(), || {
+        let (law, fields) = (read::law(&dist)?, Record::from(&dist));
+        let count = match fields.text("kind")? {
+            "subjects" | "survival" => law.shape().period,
+            _ => recycled_length(fields.0),
+        };
+        let Some(mixture) = downcast::<Mixture>(&*law) else {
+            let [mean, variance] =
+                by_subject(&*law, count, |c| law.moments(c).map(|m| [m.mean, m.variance]))?;
+            return record!(mean: &mean[..], variance: &variance[..]);
+        };
+        let [mean, within, between] = by_subject(&*law, count, |c| mixture.split_moments(c))?;
+        let sums = within.iter().zip(&between).map(|(&a, &b)| Some(a? + b?));
+        let variance: Vec<Option<f64>> = sums.collect();
+        record!(mean: &mean[..], variance: &variance[..], within: &within[..], between: &between[..])
+    })
+}
+
+/// The first draw's atoms, or NULL if they are more than `most`.
+#[extendr]
+fn atoms_of(request: Robj) -> Robj {
+    about_law(&request, |request, law, context| {
+        law.atoms(context, request.number("most")?)?.as_deref().to_r()
+    })
+}
+
+/// Runs `work` on the request's `law`, resolved.
+fn about_law(
+    request: &Robj,
+    work: impl Fn(Record, &Arc<dyn Law>, &mut Context) -> Result<Robj>,
+) -> Robj {
+    let request = Record::from(request);
+    r::entry_about(request.0.field("law"), || {
+        let law = read::resolved(request.get("law")?)?;
+        with_context(|context| {
+            restarting(|| work(request, &law, &mut context.with(Draws::Same(0))))
+        })
+    })
+}
+
+/// Whether the law has a cdf by its kind, though a table of it may yet fail.
+#[extendr]
+fn has_cdf(dist: Robj) -> Robj {
+    r::entry(|| (read::law(&dist)?.shape().cdf != Cdf::Absent).to_r())
+}
+
+/// What the law is, once any table of its cdf is made. With `inverse`, that of its inverse is made
+/// too, for its `u_error`.
+#[extendr]
+fn facts_of(request: Robj) -> Robj {
+    about_law(&request, |request, law, context| {
+        let table =
+            if request.flag("inverse") { Tabulated::table_of(&**law, context)? } else { None };
+        let shape = law.shape();
+        record!(
+            type: read::type_of(shape.nature),
+            support: &core::support(&**law)[..],
+            exact_density: shape.exact_density,
+            gaps: shape.gaps,
+            u_error: table.map_or(law.u_error(), |table| table.u_error),
+        )
+    })
+}
+
+/// The logarithm of the probability from `lower` to `upper`, for each of `count` draws.
+#[extendr]
+fn log_mass_between(request: Robj) -> Robj {
+    about_law(&request, |request, law, _| {
+        let bounds = [request.values("lower")?, request.values("upper")?];
+        let mut logs = vec![0.0; request.number("count")? as usize];
+        by_blocks(&mut logs, |context, out| {
+            let [lower, upper] = bounds.each_ref().map(|x| rows_of(x, context, out.len()));
+            out.copy_from_slice(&core::log_mass_between(&**law, context, &lower, &upper)?);
+            Ok(())
+        })?;
+        logs.to_r()
+    })
+}
+
+/// A mixture's `weights` once it is cut to `bounds`, the largest being 1.
+#[extendr]
+fn weights_within(request: Robj) -> Robj {
+    let request = Record::from(&request);
+    r::entry(|| {
+        let (mixture, bounds) = (request.get("law")?, request.array("bounds")?);
+        let parts =
+            read::components(mixture, 0)?.into_iter().zip(Record(mixture).doubles("weights")?);
+        let kept = |(law, weight): (Arc<dyn Law>, f64)| {
+            let part =
+                if weight > 0.0 { with_context(|c| between(&law, c, bounds))? } else { None };
+            Ok(part.map_or(f64::NEG_INFINITY, |(_, log_mass)| weight.ln() + log_mass))
+        };
+        let logs = parts.map(kept).collect::<Result<Vec<f64>>>()?;
+        let largest = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        if largest == f64::NEG_INFINITY {
+            return Err(variates_engine::Error::NoMass(bounds));
+        }
+        logs.iter().map(|log| (log - largest).exp()).collect::<Vec<f64>>().to_r()
+    })
+}
+
+/// For the kinds that R still answers for.
 #[extendr]
 fn ask(request: Robj) -> Robj {
-    r::entry_about(View::from(&request).field("law"), || {
-        let request = Fields::new(&request)?;
-        let (subject, question) = (View::from(request.get("law")?), request.text("question")?);
+    r::entry(|| {
+        let request = Record::from(&request);
+        let (dist, question) = (request.get("law")?, request.text("question")?);
         let scale = Scale { lower_tail: request.flag("lower_tail"), log: request.flag("log") };
-        let x = request.find("x").map(|x| View::from(x).to_values()).transpose()?.flatten();
-        let count = x.as_ref().map_or(0, Values::count);
-        let block = |x: &Option<Values>, first: usize, len: usize| -> Vec<f64> {
-            x.iter().flat_map(|x| (first..first + len).map(|i| x.at(i))).collect()
-        };
-        if question == "split_moments" {
-            let mixture = read::mixture(subject, 0)?;
-            return by_draws(mixture.shape().period, |context| mixture.split_moments(context));
-        }
-        let law = match subject.field("origin").given() {
+        let law = match dist.field("origin").given() {
             _ if question == "search" => {
-                Hosted::cdf_of(request.get("law")?, request.array("support")?)
+                read::hosted::Hosted::cdf_of(&dist.to_robj(), request.array("support")?)
             }
-            Some(_) => read::own(subject, 0)?,
-            None => read::law(request.get("law")?)?,
+            Some(_) => read::own(dist, read::LISTED_ONLY)?,
+            None => read::resolved(dist)?,
         };
-        match question {
-            "moments" => {
-                by_draws(law.shape().period, |c| law.moments(c).map(|m| [m.mean, m.variance]))
+        let (x, listed) = (request.doubles("x")?, request.doubles("draws")?);
+        let listed: Vec<usize> = listed.iter().map(|&i| (i - 1.0) as usize).collect();
+        let mut out = vec![0.0; x.len()];
+        with_context(|context| {
+            let context = &mut context.with(if listed.is_empty() {
+                Draws::From(0)
+            } else {
+                Draws::Listed(&listed)
+            });
+            match question {
+                "density" => law.density(context, &x, scale.log, &mut out),
+                "cdf" => law.cdf(context, &x, scale, &mut out),
+                "quantile" | "search" => law.quantile(context, &x, scale, &mut out),
+                _ => Err(damaged("question")),
             }
-            "atoms" => match with_context(|context| law.atoms(context, request.number("most")?))? {
-                Some(atoms) => r::doubles(&atoms),
-                None => Ok(Robj::default()),
-            },
-            "log_mass" => {
-                let upper = View::from(request.get("upper")?).to_values()?;
-                by_blocks(count, |context, first, out| {
-                    let [lower, upper] = [&x, &upper].map(|x| block(x, first, out.len()));
-                    out.copy_from_slice(&core::log_mass_between(&*law, context, &lower, &upper)?);
-                    Ok(())
-                })
-            }
-            _ => by_blocks(count, |context, first, out| {
-                let x = &block(&x, first, out.len());
-                // Each point may say which draw it is for, counted from 1.
-                let listed = request.doubles("draws").unwrap_or_default().iter().skip(first);
-                let listed: Vec<usize> =
-                    listed.take(x.len()).map(|&i| (i - 1.0) as usize).collect();
-                let draws =
-                    if listed.len() == x.len() { Draws::Listed(&listed) } else { context.draws };
-                let context = &mut context.with(draws);
-                match question {
-                    "density" => law.density(context, x, scale.log, out),
-                    "cdf" => law.cdf(context, x, scale, out),
-                    _ => law.quantile(context, x, scale, out),
-                }
-            }),
-        }
+        })?;
+        out.to_r()
     })
-}
-
-/// The numbers as a plain double vector, which is `given` itself if that is just what it is.
-fn plain_doubles(values: &Values, given: Option<View>) -> Result<Robj> {
-    let plain = given.filter(|x| x.kind() == SEXPTYPE::REALSXP && x.is_bare());
-    if let (Some(x), Some(own)) = (plain, plain.map(View::to_values).transpose()?.flatten()) {
-        if own.count() == values.count() && (0..own.count()).all(|i| own.at(i) == values.at(i)) {
-            return Ok(x.to_robj());
-        }
-    }
-    r::doubles(&values.to_vec())
-}
-
-/// A built-in family's parameters in its own order, NULL where one is left out, and the place at
-/// which each was written.
-fn parameters(draft: View, law: &dyn Law) -> Result<[Robj; 2]> {
-    let Some(family) = draft
-        .field("family")
-        .text()
-        .and_then(family::named)
-        .filter(|_| draft.field("own").is_null())
-    else {
-        return Ok([Robj::default(), Robj::default()]);
-    };
-    let given = named::Arguments::new(family, draft.field("parameters"))?.parameters;
-    let count = family.facts().parameters.len();
-    let value = |i: usize| match (
-        family::Member::of(law).map(|member| member.values(i)),
-        given[i].map(|(_, x)| x),
-    ) {
-        (Some(Some(values)), given) => plain_doubles(&values, given),
-        (None, Some(given)) => Ok(given.to_robj()),
-        _ => Ok(Robj::default()),
-    };
-    let places: Vec<f64> =
-        given[..count].iter().map(|x| x.map_or(f64::INFINITY, |(place, _)| place as f64)).collect();
-    Ok([r::list(&(0..count).map(value).collect::<Result<Vec<_>>>()?)?, r::doubles(&places)?])
-}
-
-/// Checks that the bounds leave mass for every draw. Gives them as a law keeps them, or NULL if they
-/// cut nothing.
-fn checked_bounds(draft: View, law: &Truncated) -> Result<Robj> {
-    let draws = 0..law.shape().period;
-    if draws.clone().all(|draw| law.cuts(draw).iter().all(|cut| cut.is_infinite())) {
-        return Ok(Robj::default());
-    }
-    with_context(|context| law.check_mass(context))?;
-    let side = |(side, given): (usize, View)| {
-        let alike = draws.clone().all(|draw| law.cuts(draw)[side] == law.cuts(0)[side]);
-        let cuts: Vec<f64> = draws
-            .clone()
-            .take(if alike { 1 } else { usize::MAX })
-            .map(|draw| law.cuts(draw)[side])
-            .collect();
-        plain_doubles(&cuts.into(), Some(given))
-    };
-    r::list(&draft.field("bounds").elements().enumerate().map(side).collect::<Result<Vec<_>>>()?)
-}
-
-/// What a constructor needs to make a law of a draft: its type, `c(support, whole, uniforms, draws)`,
-/// its parameters and their places, its bounds, and with `tabulate` any table of its inverse.
-#[extendr]
-fn describe(request: Robj) -> Robj {
-    r::entry(|| {
-        let request = Fields::new(&request)?;
-        let (draft, tabulate) = (View::from(request.get("draft")?), request.flag("tabulate"));
-        let [mut values, mut places, mut bounds] = [(); 3].map(|()| Robj::default());
-        let mut table = None;
-        let law: Arc<dyn Law> = if draft.field("kind").text() == Some("mixture") {
-            let mixture = read::mixture(draft, 0)?;
-            if tabulate && mixture.shape().nature != Nature::Discrete {
-                table = with_context(|context| mixture.tabulate(context))?;
-            }
-            Arc::new(mixture)
-        } else if draft.field("kind").text() == Some("weights") {
-            read::own(draft, 0)?
-        } else {
-            let mut law = read::untruncated(draft, 0)?;
-            [values, places] = parameters(draft, &*law)?;
-            if let Some(given) = read::bounds_of(draft)? {
-                let truncated = Truncated::new(PATH.get(), law.clone(), given)?;
-                bounds = checked_bounds(draft, &truncated)?;
-                law = if bounds.is_null() { law } else { Arc::new(truncated) };
-            }
-            let shape = law.shape();
-            if tabulate && shape.cost > 0.0 && shape.period == 1 && shape.nature != Nature::Discrete
-            {
-                table = Some(with_context(|context| core::tabulate(&*law, context))?);
-            }
-            law
-        };
-        let (shape, [lower, upper]) = (law.shape(), core::support(&*law));
-        let nature = r::string(&format!("{:?}", shape.nature).to_lowercase())?;
-        let facts = r::doubles(&[
-            lower,
-            upper,
-            shape.whole.into(),
-            shape.uniforms as f64,
-            shape.period as f64,
-        ])?;
-        let table = table.as_ref().map_or(Ok(Robj::default()), pack_table)?;
-        r::list(&[nature, facts, values, places, bounds, table])
-    })
-}
-
-/// The distinct `points` in order, and their `weights`, scaled.
-#[extendr]
-fn merge_weights(request: Robj) -> Robj {
-    r::entry(|| {
-        let request = View::from(&request);
-        let (points, weights) = read::merged(request.field("weights"), request.field("points"))?;
-        r::list(&[r::doubles(&points)?, r::doubles(&weights)?])
-    })
-}
-
-#[extendr]
-fn scale_weights(request: Robj) -> Robj {
-    r::entry(|| {
-        let request = View::from(&request);
-        let name = request.field("name").text().ok_or_else(|| damaged("name"))?;
-        r::doubles(&variates_engine::laws::scaled_weights(
-            name,
-            crate::arguments::numbers(request.field("weights"), name)?,
-        )?)
-    })
-}
-
-/// For each built-in family: its name, its titles, its parameters' names, and
-/// `c(reserved, has a formula)`.
-#[extendr]
-fn families(_request: Robj) -> Robj {
-    let texts = |texts: &mut dyn Iterator<Item = &str>| {
-        r::list(&texts.map(r::string).collect::<Result<Vec<_>>>()?)
-    };
-    let row = |family: &&dyn family::Family| {
-        let facts = family.facts();
-        let flags = [facts.reserved, facts.method == family::Method::Formula];
-        r::list(&[
-            r::string(facts.name)?,
-            texts(&mut facts.titles.iter().copied())?,
-            texts(&mut facts.parameters.iter().map(|parameter| parameter.name))?,
-            r::doubles(&flags.map(f64::from))?,
-        ])
-    };
-    r::entry(|| r::list(&FAMILIES.iter().map(row).collect::<Result<Vec<_>>>()?))
 }
 
 extendr_module! {
     mod asking;
     fn ask;
-    fn describe;
-    fn families;
-    fn merge_weights;
-    fn scale_weights;
+    fn atoms_of;
+    fn facts_of;
+    fn has_cdf;
+    fn log_mass_between;
+    fn moments_of;
+    fn weights_within;
 }

@@ -1,11 +1,12 @@
-//! The one route from a call to its draws: the subject becomes a law, the law a sampler, and that
+//! The one route from a call to its draws: what it names becomes a law, the law a sampler, and that
 //! fills the result.
+
+use std::rc::Rc;
 
 use extendr_api::prelude::*;
 use extendr_ffi::SEXPTYPE;
 use variates_engine::core::uniform::Source;
 use variates_engine::core::Purpose;
-use variates_engine::core::Sampler;
 use variates_engine::draw::{Cell, Job};
 use variates_engine::function::Host;
 use variates_engine::laws::family;
@@ -16,57 +17,45 @@ use variates_engine::{Error, Result};
 use crate::arguments::Uniforms;
 use crate::cache;
 use crate::calls::frame;
-use crate::fields::damaged;
+use crate::compiled::{Compiled, Storage};
 use crate::generator::Generator;
 use crate::r::{self, View};
+use crate::read;
 use crate::read::named;
-use crate::read::{self, Storage};
+use crate::record::damaged;
 use crate::session::{with_context, Session, PATH};
 
 /// Labelled draws are made this many at a time, so that their codes take little memory.
 const CODES: usize = 1 << 16;
 /// Up to this many plain numbers, copying them is quicker than protecting a vector to write them in.
-const FEW: usize = 256;
+pub const FEW: usize = 256;
 
-/// A sampler, and the form of its result.
-pub struct Compiled {
-    pub sampler: Box<dyn Sampler>,
-    pub storage: Storage,
-    /// For a matrix result, its dimnames or NULL.
-    dimnames: Option<Robj>,
-    /// For a data frame, the type of each column.
-    columns: Option<Robj>,
-    /// A value whose class the result takes.
-    like: Option<Robj>,
+/// For a law or a draft.
+fn compile(law: View, purpose: Purpose) -> Result<Compiled> {
+    if law.field("numbered").flag() == Some(true) {
+        let sampler = with_context(|c| {
+            read::mixture(law.field("mixture"), 0)?.composition(c, purpose, true)
+        })?;
+        return Ok(Compiled {
+            dimnames: Some(Robj::default()),
+            ..Compiled::plain(Box::new(sampler), Storage::of(law))
+        });
+    }
+    let is_matrix = law.field("type").text() == Some("multivariate");
+    let read = read::part(law, 0)?;
+    Ok(Compiled {
+        sampler: with_context(|context| read.sampler(context, purpose))?,
+        storage: Storage::of(law),
+        dimnames: is_matrix.then(|| law.field("dimnames").to_robj()),
+        columns: if is_matrix { frame::columns_of(law)? } else { None },
+        like: read::like(law)?,
+    })
 }
 
-impl Compiled {
-    fn plain(sampler: Box<dyn Sampler>, storage: Storage) -> Self {
-        Self { sampler, storage, dimnames: None, columns: None, like: None }
-    }
-
-    /// For a law or a draft.
-    pub fn of_law(law: View, purpose: Purpose) -> Result<Self> {
-        if law.field("numbered").flag() == Some(true) {
-            let sampler = with_context(|c| {
-                read::mixture(law.field("mixture"), 0)?.composition(c, purpose, true)
-            })?;
-            return Ok(Self {
-                dimnames: Some(Robj::default()),
-                ..Self::plain(Box::new(sampler), Storage::of(law))
-            });
-        }
-        let is_matrix = law.field("type").text() == Some("multivariate");
-        let exact = if purpose.inverse { read::hosted::exact(law)? } else { None };
-        let read = read::part(exact.as_ref().map_or(law, View::from), 0)?;
-        Ok(Self {
-            sampler: with_context(|context| read.sampler(context, purpose))?,
-            storage: Storage::of(law),
-            dimnames: is_matrix.then(|| law.field("dimnames").to_robj()),
-            columns: if is_matrix { frame::columns_of(law)? } else { None },
-            like: read::like(law)?,
-        })
-    }
+/// The sampler of a law object for about so many draws, which is kept from call to call.
+pub fn compiled(law: View, inverse: bool, draws: f64) -> Result<Rc<Compiled>> {
+    cache::check(law, || "dist".into())?;
+    cache::compiled(law, inverse, draws, |purpose| compile(law, purpose))
 }
 
 /// A job that writes doubles or integers, whichever the result holds. It may be run again.
@@ -194,10 +183,10 @@ fn fill(compiled: &Compiled, n: f64, uniforms: &Uniforms) -> Result<Drawn> {
     Ok(Drawn::Vector(result))
 }
 
-/// `subject` is a law, a draft, or the name of a built-in family whose `arguments` come with it.
+/// `dist` is a law, a draft, or the name of a built-in family whose `arguments` come with it.
 pub fn draw(
     n: View,
-    subject: View,
+    dist: View,
     arguments: View,
     inverse: bool,
     source: [View; 4],
@@ -207,27 +196,26 @@ pub fn draw(
     let rough = uniforms.rough_draws(n)?;
     let purpose = Purpose { inverse, draws: rough, steady: false };
     let (kept, made);
-    let compiled = if let Some(name) = subject.text() {
+    let ready = if let Some(name) = dist.text() {
         let family = family::named(name).ok_or_else(|| damaged("family"))?;
         let law = named::Arguments::new(family, arguments)?.bounded_law()?;
         let storage = if law.shape().whole { Storage::Whole } else { Storage::Double };
         made = Compiled::plain(with_context(|context| law.sampler(context, purpose))?, storage);
         &made
-    } else if subject.is_law() {
+    } else if dist.is_law() {
         if arguments.count() > 0 {
             r::call_helper(
                 c"refuse_extra",
                 &[&arguments.to_robj(), &r::string("a law already has its parameters")?],
             )?;
         }
-        cache::check(subject, || "dist".into())?;
-        kept = cache::compiled(subject, inverse, rough)?;
+        kept = compiled(dist, inverse, rough)?;
         &*kept
     } else {
-        made = Compiled::of_law(subject, purpose)?;
+        made = compile(dist, purpose)?;
         &made
     };
-    fill(compiled, uniforms.draws(n, rough, compiled.sampler.uniforms())?, uniforms)
+    fill(ready, uniforms.draws(n, rough, ready.sampler.uniforms())?, uniforms)
 }
 
 /// Fails unless the list that `uniform_source()` makes in R is a source.

@@ -4,6 +4,7 @@ pub mod arithmetic;
 pub mod asking;
 pub mod drawing;
 mod frame;
+pub mod making;
 pub mod multivariate;
 pub mod numerics;
 pub mod per_draw;
@@ -18,6 +19,7 @@ extendr_api::extendr_module! {
     use arithmetic;
     use asking;
     use drawing;
+    use making;
     use multivariate;
     use numerics;
     use per_draw;

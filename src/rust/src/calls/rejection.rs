@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use extendr_api::prelude::*;
 use variates_engine::core::uniform::Source;
-use variates_engine::core::Law;
+use variates_engine::core::{downcast, Law, Nature, Tabulated};
 use variates_engine::draw::rejection::ratio::Ratio;
 use variates_engine::draw::rejection::refusal::{self, Given};
 use variates_engine::draw::rejection::target::{Form, Target};
@@ -12,12 +12,12 @@ use variates_engine::draw::rejection::trials::{self, Ending, Trials};
 use variates_engine::draw::rejection::{bound, envelope};
 use variates_engine::draw::Cell;
 use variates_engine::function::Context;
+use variates_engine::laws::combined::Mixture;
 use variates_engine::numeric::simd::Path;
 use variates_engine::{Error, Result};
 
 use crate::arguments::Uniforms;
-use crate::cache;
-use crate::calls::drawing::{numbers, Writer};
+use crate::calls::drawing::{compiled, numbers, Writer};
 use crate::function::Closure;
 use crate::generator::Generator;
 use crate::r::{self, View};
@@ -27,6 +27,8 @@ use crate::session::{with_context, Session, PATH};
 
 /// A mixture of more components is searched only as a whole.
 const MOST_PARTS: usize = 64;
+/// A discrete law with more values is searched like any other function of whole numbers.
+const MOST_POINTS: f64 = 1e5;
 /// The trials between two collections of R's garbage. One costs as much as 2e5 trials, and a short
 /// formula leaves some 50 MB behind in these.
 const COLLECT_EVERY: usize = 3 << 19;
@@ -44,7 +46,7 @@ impl Aim {
     fn new(request: Record) -> Result<Self> {
         Ok(Self {
             function: request.find("target").map(Closure::new),
-            law: request.find("law").map(|law| read::part(law, 0)).transpose()?,
+            law: request.find("law").map(read::resolved).transpose()?,
             log: request.flag("log"),
             bounds: request.array("bounds").unwrap_or([f64::NAN; 2]),
         })
@@ -74,16 +76,21 @@ struct Details {
 }
 
 impl Details {
-    fn add(&mut self, law: View) -> Result<()> {
-        self.points.extend(law.field("points").to_vec()?.unwrap_or_default());
-        if let Some(table) = Record(law).table("table")? {
-            self.points.extend(table.rows.iter().map(|row| row.0[1]).filter(|x| x.is_finite()));
+    fn add(&mut self, law: &Arc<dyn Law>, context: &mut Context) -> Result<()> {
+        if law.shape().nature == Nature::Discrete && law.shape().gaps {
+            self.points.extend(law.atoms(context, MOST_POINTS)?.unwrap_or_default());
         }
-        let mut components = law.field("components").elements();
-        if (1..=MOST_PARTS).contains(&components.len()) {
-            return components.try_for_each(|component| self.add(component));
+        let rows = Tabulated::table_of(&**law, context)?
+            .iter()
+            .flat_map(|table| &table.rows)
+            .collect::<Vec<_>>();
+        self.points.extend(rows.iter().map(|row| row.0[1]).filter(|x| x.is_finite()));
+        match downcast::<Mixture>(&**law).map(|mixture| mixture.parts(0)) {
+            Some(parts) if parts.len() <= MOST_PARTS => {
+                return parts.iter().try_for_each(|(_, part)| self.add(part, context))
+            }
+            _ => self.parts.push(law.clone()),
         }
-        self.parts.push(read::part(law, 0)?);
         Ok(())
     }
 }
@@ -160,8 +167,8 @@ fn reject(request: Robj) -> Robj {
     r::entry(|| {
         let request = Record(View::from(&request));
         let (n, proposal) = (request.number("n")?, request.0.field("proposal"));
-        let compiled = cache::find_or_compile(&proposal.to_robj(), true, n)?;
-        let (aim, proposal) = (Aim::new(request)?, &*read::part(proposal, 0)?);
+        let compiled = compiled(proposal, true, n)?;
+        let (aim, proposal) = (Aim::new(request)?, &*read::resolved(proposal)?);
         let (bound, reach) = (request.number("c")?, request.array("reach")?);
         let target = aim.target().filter(|_| !request.flag("exact"));
         let progress = request.find("progress").map(|show| {
@@ -198,13 +205,7 @@ fn reject(request: Robj) -> Robj {
                 ))
             }
         };
-        r::list(&[
-            x,
-            failure,
-            r::doubles(&[record.trials as f64])?,
-            r::doubles(&record.trials_per_draw)?,
-            r::doubles(record.trace.as_flattened())?,
-        ])
+        record!(x: x, failure: failure, trials: record.trials as f64, per_draw: &record.trials_per_draw[..], trace: record.trace.as_flattened())
     })
 }
 
@@ -216,27 +217,33 @@ fn find_bound(request: Robj) -> Robj {
         let (aim, proposal) = (Aim::new(request)?, request.0.field("proposal"));
         let target = aim.target().ok_or_else(|| damaged("target"))?;
         let mut details = Details { points: request.doubles("hints")?, parts: Vec::new() };
-        details.add(proposal)?;
+        let resolved = read::resolved(proposal)?;
+        with_context(|context| details.add(&resolved, context))?;
         // The numbers of labels are positions, which mean nothing to any other law.
         let labelled = !proposal.field("labels").is_null();
         // Listed values are all there is to a function's support, unless bounds say there is more.
         let unbounded = aim.law.is_some() || aim.bounds.iter().all(|bound| bound.is_nan());
-        let listed =
-            proposal.field("kind").text() == Some("discrete") && proposal.field("origin").is_null();
-        let (mut bounds, own) = (read::support_of(proposal)?, proposal.field("points").to_vec()?);
+        let listed = match proposal.field("kind").text() {
+            Some("discrete") => proposal.field("origin").is_null(),
+            Some("sum" | "random_sum" | "transform") => {
+                resolved.shape().nature == Nature::Discrete && resolved.shape().gaps
+            }
+            _ => false,
+        };
+        let (mut bounds, own) = (resolved.ends(0), proposal.field("points").to_vec()?);
         for point in own.into_iter().flatten() {
             bounds = [bounds[0].min(point), bounds[1].max(point)];
         }
-        if let Some(law) = request.find("law").filter(|_| !labelled) {
-            details.add(law)?;
-            bounds = read::support_of(law)?;
+        if let Some(law) = aim.law.as_ref().filter(|_| !labelled) {
+            with_context(|context| details.add(law, context))?;
+            bounds = law.ends(0);
         } else if !labelled {
             bounds = [0, 1].map(|i| if aim.bounds[i].is_nan() { bounds[i] } else { aim.bounds[i] });
         }
         let given = Given { bound: request.number("c").ok(), log: request.flag("log_bound") };
         let search = bound::Request {
             target,
-            proposal: &*read::part(proposal, 0)?,
+            proposal: &*resolved,
             bounds,
             listed: labelled || (listed && unbounded),
             parts: &details.parts,
@@ -270,7 +277,14 @@ fn find_bound(request: Robj) -> Robj {
 fn step_envelope(law: Robj) -> Robj {
     r::entry(|| {
         let mut details = Details::default();
-        details.add((&law).into())?;
+        let table = Record::from(&law).table("table")?;
+        details.points.extend(
+            table
+                .iter()
+                .flat_map(|table| &table.rows)
+                .map(|row| row.0[1])
+                .filter(|x| x.is_finite()),
+        );
         let law = read::law(&law)?;
         match with_context(|context| envelope::steps(&*law, context, &details.points))? {
             Some(steps) => r::list(&[r::doubles(&steps.knots)?, r::doubles(&steps.areas)?]),

@@ -86,9 +86,12 @@ impl<'a> View<'a> {
         unsafe { ffi::Rf_isObject(self.0) != Rboolean::FALSE }
     }
 
+    pub fn inherits(self, class: &CStr) -> bool {
+        self.has_class() && unsafe { Rf_inherits(self.0, class.as_ptr()) != Rboolean::FALSE }
+    }
+
     pub fn is_law(self) -> bool {
-        self.has_class()
-            && unsafe { Rf_inherits(self.0, c"variates_law".as_ptr()) != Rboolean::FALSE }
+        self.inherits(c"variates_law")
     }
 
     /// Of a vector, since R would have to allocate the names of anything else.
@@ -165,6 +168,11 @@ impl<'a> View<'a> {
     pub fn elements(self) -> impl ExactSizeIterator<Item = Self> + Clone + 'a {
         let count = if self.kind() == SEXPTYPE::VECSXP { self.count() } else { 0 };
         (0..count).map(move |i| Self(unsafe { ffi::VECTOR_ELT(self.0, i as isize) }, PhantomData))
+    }
+
+    pub fn named_elements(self) -> impl Iterator<Item = (&'a str, Robj)> {
+        let names = self.names();
+        self.elements().enumerate().map(move |(i, x)| (names.text_at(i).unwrap_or(""), x.to_robj()))
     }
 
     /// NULL if the list has no such element.

@@ -6,15 +6,12 @@ use std::sync::Arc;
 use extendr_api::Robj;
 use variates_engine::core::exact_quantiles;
 use variates_engine::core::Sampler;
-use variates_engine::core::{inverse_sampler, Law, Moments, Nature, Purpose, Shape, Tails};
+use variates_engine::core::{Cdf, Law, Moments, Nature, Purpose, Shape, Tails};
 use variates_engine::function::Context;
 use variates_engine::function::Question;
-use variates_engine::laws::combined::{Compound, Conditional};
-use variates_engine::numeric::column::{common_period, Values};
 use variates_engine::numeric::probability::Scale;
 use variates_engine::{Error, Result};
 
-use crate::fields::damaged;
 use crate::r::Registered;
 use crate::r::{self, View};
 use crate::read;
@@ -79,13 +76,27 @@ impl Hosted {
     }
 
     pub fn read(law: View) -> Result<Arc<dyn Law>> {
+        if law.field("kind").text() == Some("discrete") {
+            return read::own(law, read::LISTED_ONLY);
+        }
         let nature = read::nature_of(law);
         let count = |name| law.field(name).number().map_or(1, |count| (count as usize).max(1));
         let shape = Shape {
             whole: nature == Nature::Discrete && law.field("storage").text() != Some("double"),
             cdf: match law.field("kind").text() {
-                Some("sum" | "transform" | "random_sum") => variates_engine::core::Cdf::Pending,
-                _ => variates_engine::core::Cdf::Known,
+                Some("sum" | "transform" | "random_sum")
+                    if r::call_helper(c"hosted_has_cdf", &[&law.to_robj()])?.as_bool()
+                        == Some(true) =>
+                {
+                    Cdf::Pending
+                }
+                Some("sum" | "transform" | "random_sum") => Cdf::Absent,
+                _ if nature == Nature::Multivariate => Cdf::Absent,
+                _ => Cdf::Known,
+            },
+            exact_density: match law.field("kind").text() {
+                Some("quantile") => law.field("partner").field("kind").text() == Some("density"),
+                kind => kind != Some("cdf"),
             },
             gaps: true,
             tails: Tails::Rough,
@@ -147,7 +158,11 @@ impl Law for Hosted {
     }
 
     fn resolved(&self, _: &mut Context) -> Result<Arc<dyn Law>> {
-        read::part((&r::call_helper(c"exact_law", &[&self.law.get()?])?).into(), 1)
+        let exact = r::call_helper(c"hosted_exact", &[&self.law.get()?])?;
+        match exact.as_str() {
+            Some(reason) => Err(Error::NoTable(reason.into())),
+            None => read::part((&exact).into(), 1),
+        }
     }
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {
@@ -172,130 +187,4 @@ impl Law for Hosted {
             [&law, &r::string("plan")?, &purpose.inverse.into(), &r::doubles(&[purpose.draws])?];
         plan::compile(&r::call_helper(c"ask", &arguments)?, purpose)
     }
-}
-
-/// A family known by its d, p and q functions. The last gives only guesses.
-pub struct Foreign {
-    law: Registered,
-    shape: Shape,
-    ends: [Values; 2],
-}
-
-impl Foreign {
-    pub fn read(law: View) -> Result<Arc<dyn Law>> {
-        let facts = r::call_helper(c"foreign_facts", &[&law.to_robj()])?;
-        let facts = View::from(&facts);
-        let whole = law.field("whole").flag().ok_or_else(|| damaged("whole"))?;
-        let end = |name| facts.field(name).to_values()?.ok_or_else(|| damaged("support"));
-        let shape = Shape {
-            whole,
-            tails: if facts.field("precise").flag() == Some(true) {
-                Tails::Precise
-            } else {
-                Tails::Rough
-            },
-            foreign: true,
-            period: facts.field("period").number().map_or(1, |period| (period as usize).max(1)),
-            ..Shape::of(if whole { Nature::Discrete } else { Nature::Continuous })
-        };
-        Ok(Arc::new(Self {
-            law: Registered::new(facts.field("law").to_robj()),
-            shape,
-            ends: [end("lower")?, end("upper")?],
-        }))
-    }
-
-    fn asked(&self) -> (&CStr, &Registered, Shape) {
-        (c"foreign_answer", &self.law, self.shape)
-    }
-}
-
-impl Law for Foreign {
-    fn shape(&self) -> Shape {
-        self.shape
-    }
-
-    fn ends(&self, draw: usize) -> [f64; 2] {
-        self.ends.each_ref().map(|end| end.at(draw))
-    }
-
-    fn density(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
-        answer(context, self.asked(), Question::Density { log }, x, out)
-    }
-
-    fn cdf(&self, context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
-        answer(context, self.asked(), Question::Cdf(scale), x, out)
-    }
-
-    fn guess(&self, context: &mut Context, p: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
-        answer(context, self.asked(), Question::Quantile(scale), p, out)
-    }
-
-    fn sampler(
-        self: Arc<Self>,
-        context: &mut Context,
-        purpose: Purpose,
-    ) -> Result<Box<dyn Sampler>> {
-        inverse_sampler(self, context, purpose)
-    }
-}
-
-/// Such a family with laws among its parameters.
-pub struct OpenForeign {
-    law: Registered,
-    parameters: Vec<Arc<dyn Law>>,
-    shape: Shape,
-    support: [f64; 2],
-}
-
-impl OpenForeign {
-    pub fn read(law: View, depth: usize) -> Result<Arc<dyn Law>> {
-        let (random, fixed): (Vec<View>, Vec<View>) =
-            law.field("parameters").elements().partition(|x| x.is_law());
-        let read = |part| read::inner(law, part, depth, || "dist".into());
-        let whole = law.field("whole").flag().ok_or_else(|| damaged("whole"))?;
-        let shape = Shape {
-            whole,
-            foreign: true,
-            period: common_period(fixed.iter().map(|x| x.count().max(1))),
-            ..Shape::of(if whole { Nature::Discrete } else { Nature::Continuous })
-        };
-        Ok(Arc::new(Compound::new(Box::new(Self {
-            law: Registered::new(law.to_robj()),
-            parameters: random.into_iter().map(read).collect::<Result<_>>()?,
-            shape,
-            support: read::support_of(law)?,
-        }))?))
-    }
-}
-
-impl Conditional for OpenForeign {
-    fn parameters(&self) -> Vec<Arc<dyn Law>> {
-        self.parameters.clone()
-    }
-
-    fn shape(&self) -> Shape {
-        self.shape
-    }
-
-    fn ends(&self, _: usize) -> [f64; 2] {
-        self.support
-    }
-
-    fn given(&self, context: &mut Context, drawn: Vec<Vec<f64>>) -> Result<Arc<dyn Law>> {
-        let law = self.law.get()?;
-        context.host.poll()?;
-        let rows = drawn.first().map_or(0, Vec::len);
-        let draws: Vec<f64> = (0..rows).map(|row| (context.draw(row) + 1) as f64).collect();
-        let drawn = r::list(&drawn.iter().map(|x| r::doubles(x)).collect::<Result<Vec<_>>>()?)?;
-        Foreign::read(
-            (&r::call_helper(c"foreign_given", &[&law, &drawn, &r::doubles(&draws)?])?).into(),
-        )
-    }
-}
-
-/// The law that `exact_law()` gives in R, for a law that is made of others.
-pub fn exact(law: View) -> Result<Option<Robj>> {
-    let has_parts = law.is_law() && law.field("components").count() > 0;
-    has_parts.then(|| r::call_helper(c"exact_law", &[&law.to_robj()])).transpose()
 }

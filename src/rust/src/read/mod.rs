@@ -4,6 +4,7 @@
 //! and the laws in it have not been checked.
 
 pub mod arithmetic;
+mod foreign;
 pub mod hosted;
 pub mod multivariate;
 pub mod named;
@@ -15,7 +16,6 @@ pub mod user;
 use std::sync::Arc;
 
 use extendr_api::Robj;
-use extendr_ffi::SEXPTYPE;
 use variates_engine::core::Law;
 use variates_engine::core::Tabulated;
 use variates_engine::error::{ensure, refuse_element};
@@ -29,31 +29,33 @@ use variates_engine::{Error, Result};
 use crate::arguments;
 use crate::cache;
 use crate::r::{self, View};
-use crate::read::hosted::{Foreign, OpenForeign};
 use crate::record::{damaged, Record};
-use crate::session::PATH;
+use crate::session::{with_context, PATH};
+use foreign::{Foreign, OpenForeign};
+use variates_engine::core::resolve;
 use variates_engine::core::Nature;
 use variates_engine::laws::combined::Scaled;
 
 /// Well above what R lets laws nest to, and well below what would overflow the stack.
 const DEEPEST: usize = 100;
+pub const LISTED_ONLY: usize = 99;
 /// The most components of a mixture, as `most_parts` in R.
-const MOST_PARTS: usize = 100_000;
+pub const MOST_PARTS: usize = 100_000;
 
-/// Whether the engine can draw from `subject` with no help: a law, or a name that always means one
+/// Whether the engine can draw from `dist` with no help: a law, or a name that always means one
 /// of its own families.
-pub fn is_ready(subject: View) -> bool {
-    if let Some(name) = subject.text() {
+pub fn is_ready(dist: View) -> bool {
+    if let Some(name) = dist.text() {
         // R may have taken a family's own `n` for the number of draws.
         return family::named(name).map(|family| family.facts()).is_some_and(|facts| {
             facts.reserved && facts.parameters.iter().all(|parameter| parameter.name != "n")
         });
     }
-    subject.is_law()
+    dist.is_law()
 }
 
 /// Whether it is a univariate law whose values are plain numbers.
-fn is_plain(law: View) -> bool {
+pub fn is_plain(law: View) -> bool {
     law.is_law()
         && law.field("type").text() != Some("multivariate")
         && ["labels", "like"].iter().all(|name| law.field(name).is_null())
@@ -78,15 +80,18 @@ pub fn law(law: &Robj) -> Result<Arc<dyn Law>> {
     part(law.into(), 0)
 }
 
+/// A law that answers for its cdf.
+pub fn resolved(law: View) -> Result<Arc<dyn Law>> {
+    let read = part(law, 0)?;
+    with_context(|context| resolve(&read, context))
+}
+
 pub fn part(law: View, depth: usize) -> Result<Arc<dyn Law>> {
-    let fresh = || match law.field("kind").text() {
-        Some("discrete") if !law.field("origin").is_null() => user::read(law, depth),
-        _ => own(law, depth),
-    };
-    if depth == 0 && law.is_law() {
-        cache::law(law, fresh)
-    } else {
-        fresh()
+    match law.is_law() {
+        true if depth == 0 => cache::law(law, || own(law, depth)),
+        // A part shares the tables that it has already, but takes no place of its own.
+        true => cache::known_law(law).map_or_else(|| own(law, depth), Ok),
+        false => own(law, depth),
     }
 }
 
@@ -117,6 +122,9 @@ pub fn own(law: View, depth: usize) -> Result<Arc<dyn Law>> {
             truncate(untruncated(law, depth)?, bounds_of(law)?.ok_or_else(|| damaged("bounds"))?)?
         }
         "mixture" => Arc::new(mixture(law, depth)?),
+        "discrete" if !law.field("origin").is_null() && depth != LISTED_ONLY => {
+            return user::read(law, depth)
+        }
         "weights" => return weighted(law.field("weights"), law.field("points")),
         "discrete" => {
             let computed = law.field("origin").given().or(law.field("floors").given());
@@ -142,6 +150,11 @@ pub fn own(law: View, depth: usize) -> Result<Arc<dyn Law>> {
         }
         _ => return Err(damaged("kind")),
     };
+    // Only a law object keeps a table from call to call.
+    let waits = matches!(law.field("kind").text(), Some("family" | "mixture"));
+    if waits && law.is_law() && law.field("table").is_null() {
+        return Ok(Tabulated::when_needed(plain));
+    }
     with_table(plain, law)
 }
 
@@ -188,10 +201,8 @@ pub fn support_of(law: View) -> Result<[f64; 2]> {
 /// The law that a family's or a truncated law's bounds apply to.
 pub fn untruncated(law: View, depth: usize) -> Result<Arc<dyn Law>> {
     if let Some(whole) = law.field("law").given() {
-        if let Some(exact) = hosted::exact(whole)? {
-            return part((&exact).into(), depth + 1);
-        }
-        return inner(law, whole, depth, || "dist".into());
+        let whole = inner(law, whole, depth, || "dist".into())?;
+        return with_context(|context| resolve(&whole, context));
     }
     if !law.field("own").is_null() {
         return match law.field("kind").text() {
@@ -282,40 +293,6 @@ pub fn mixture(law: View, depth: usize) -> Result<Mixture> {
     let tolerance =
         law.field("tol").number().filter(|tol| (1e-13..=0.01).contains(tol)).unwrap_or(1e-10);
     Mixture::new(components(law, depth)?, weights, tolerance)
-}
-
-/// The type of a law's values, as R's vectors hold them.
-#[derive(Clone)]
-pub enum Storage {
-    Double,
-    /// Whole numbers, returned as integers if all those drawn fit.
-    Whole,
-    /// The sampler gives positions in this vector.
-    Labels(Robj),
-}
-
-impl Storage {
-    pub fn of(law: View) -> Self {
-        if let Some(labels) = law.field("labels").given() {
-            return Self::Labels(labels.to_robj());
-        }
-        let is_whole = |law: View| match (law.field("storage").text(), law.field("points").kind()) {
-            (Some(storage), _) => storage != "double",
-            (None, points) => matches!(points, SEXPTYPE::INTSXP | SEXPTYPE::NILSXP),
-        };
-        let (parts, weights) = (law.field("components").elements(), law.field("weights"));
-        let is_idle = |k| weights.count() == parts.len() && weights.number_at(k) == Some(0.0);
-        let whole = if law.is_law() || parts.len() == 0 {
-            is_whole(law)
-        } else {
-            (0..).zip(parts.clone()).all(|(k, part)| is_idle(k) || is_whole(part))
-        };
-        if whole {
-            Self::Whole
-        } else {
-            Self::Double
-        }
-    }
 }
 
 /// A value with the class of the law's draws, if they are dates or the like.

@@ -27,7 +27,7 @@ pub fn bounds(given: [View; 2]) -> Result<[Values; 2]> {
 }
 
 pub struct Arguments<'a> {
-    family: &'static dyn Family,
+    pub family: &'static dyn Family,
     /// In the family's order, each with its place among those written.
     pub parameters: [Option<(usize, View<'a>)>; 3],
     pub bounds: [Option<View<'a>>; 2],
@@ -88,7 +88,9 @@ impl<'a> Arguments<'a> {
             }
         }
         if random.is_empty() {
-            return Ok(Arc::new(Member::new(PATH.get(), self.family, fixed)?));
+            let member = Member::new(PATH.get(), self.family, fixed)?;
+            // A single call has no use for the nature of its law.
+            return Ok(Arc::new(if whole.is_null() { member } else { member.examined() }));
         }
         random.sort_by_key(|(place, _)| *place);
         let random = random.into_iter().map(|(_, parameter)| parameter).collect();

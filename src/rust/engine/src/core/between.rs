@@ -18,11 +18,12 @@ const RULE: [(f64, f64); 3] = [
     (0.887_298_334_620_741_7, 5.0 / 18.0),
 ];
 
-/// The point just below a closed lower bound.
+/// The point just below a closed lower bound, or minus infinity if nothing is below it.
 pub(crate) fn open_end<L: Law + ?Sized>(law: &L, lower: f64) -> f64 {
     match law.shape() {
         shape if shape.whole => lower.ceil() - 1.0,
         shape if shape.nature == Nature::Continuous && !shape.foreign => lower,
+        _ if lower == f64::MIN => lower,
         _ => lower.next_down(),
     }
 }
@@ -36,11 +37,13 @@ pub fn log_mass_between<L: Law + ?Sized>(
 ) -> Result<Vec<f64>> {
     let before: Vec<f64> = lower.iter().map(|&lower| open_end(law, lower)).collect();
     let whole = law.shape().whole;
-    let last: Vec<f64> = upper.iter().map(|&x| if whole { x.floor() } else { x }).collect();
+    let last: Vec<f64> =
+        upper.iter().map(|&x| if whole { x.floor() } else { x }.max(f64::MIN)).collect();
     log_between(law, context, &before, &last)
 }
 
-/// The logarithm of `P(a < X <= b)`, taken from the nearer tail.
+/// The logarithm of `P(a < X <= b)`, taken from the nearer tail. An `a` of minus infinity leaves out
+/// nothing, not even an atom there.
 pub(crate) fn log_between<L: Law + ?Sized>(
     law: &L,
     context: &mut Context,
@@ -49,6 +52,7 @@ pub(crate) fn log_between<L: Law + ?Sized>(
 ) -> Result<Vec<f64>> {
     let mut at_a = vec![0.0; a.len()];
     law.cdf(context, a, Scale::LOG_LOWER, &mut at_a)?;
+    at_a.iter_mut().zip(a).filter(|(_, &a)| a == f64::NEG_INFINITY).for_each(|(log, &a)| *log = a);
     let upper: Vec<bool> = at_a.iter().map(|&log| log > -LN_2).collect();
     let rows: Vec<usize> = (0..a.len()).filter(|&i| upper[i]).collect();
     let above =

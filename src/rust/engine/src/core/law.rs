@@ -1,10 +1,11 @@
 //! What every law can answer, and the rules that all its answers keep.
 
 use std::any::Any;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::{exact_quantiles, moments_by_atoms_or_quantiles, quantile};
-use super::{JointMoments, Moments, Sampler};
+use super::{exact_quantiles, moments_by_atoms_or_quantiles, quantile, tabulate};
+use super::{JointMoments, Moments, Sampler, Tabulated};
+use crate::fit::table::Table;
 use crate::function::{Context, Question};
 use crate::numeric::column::{Column, Values};
 use crate::numeric::probability::{log_if, Scale};
@@ -98,6 +99,29 @@ impl Shape {
             slack: if nature == Nature::Discrete { DISCRETE_SLACK } else { 0.0 },
         }
     }
+
+    /// That of a law whose every value comes from one of `laws`, apart from its period.
+    pub fn of_any(laws: &[Arc<dyn Law>]) -> Self {
+        let shapes: Vec<Self> = laws.iter().map(|law| law.shape()).collect();
+        let all = |holds: &dyn Fn(&Self) -> bool| shapes.iter().all(holds);
+        let nature = match shapes.first() {
+            Some(first) if all(&|shape| shape.nature == first.nature) => first.nature,
+            _ if all(&|shape| shape.nature != Nature::Unknown) => Nature::Mixed,
+            _ => Nature::Unknown,
+        };
+        let precise = all(&|shape| shape.tails == Tails::Precise);
+        Self {
+            cdf: shapes.iter().map(|shape| shape.cdf).max().unwrap_or(Cdf::Absent),
+            exact_density: all(&|shape| shape.exact_density),
+            width: shapes.first().map_or(1, |shape| shape.width),
+            whole: all(&|shape| shape.whole),
+            gaps: true,
+            tails: if precise { Tails::Precise } else { Tails::Rough },
+            foreign: !all(&|shape| !shape.foreign),
+            periodic: all(&|shape| shape.periodic),
+            ..Self::of(nature)
+        }
+    }
 }
 
 /// What a sampler is wanted for.
@@ -129,7 +153,8 @@ impl Purpose {
 ///
 /// **Atoms.** An atom is a value with positive probability. [`Self::atoms`] lists it,
 /// [`Self::mass`] gives that probability, and so does [`Self::density`]. The cdf includes it at that
-/// very double and not at the one before, and quantiles and draws give that very double.
+/// very double and not at the one before, and quantiles and draws give that very double. Only a
+/// family with no spread has an infinite density at its point instead, as in R.
 ///
 /// **Infinite values.** Either infinity can be an atom like any other, as the time of an event that
 /// never comes is. It is then an end of the support, the law is not [`Nature::Continuous`], and the
@@ -191,6 +216,11 @@ pub trait Law: Any + Send + Sync {
     /// The quantiles of uniforms, as quickly as can be with no set-up.
     fn invert(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
         self.quantile(context, u, Scale::LOWER, out)
+    }
+
+    /// A table of the inverse of the context's first draw, unless it can have none.
+    fn inverse_table(&self, context: &mut Context) -> Result<Option<Table>> {
+        tabulate(self, context).map(Some)
     }
 
     /// The logarithm of the density, as quickly as can be, and good to about 1e-12.
@@ -266,6 +296,21 @@ pub fn resolve(law: &Arc<dyn Law>, context: &mut Context) -> Result<Arc<dyn Law>
     }
 }
 
+/// The value in `cell`, which `make` gives the first time that it succeeds. The host's functions may
+/// run meanwhile and come back for the same cell, so it is not locked.
+pub fn kept<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
+    }
+}
+
+/// For each tail, the highest of the laws' floors.
+pub(crate) fn highest_floors(laws: &[Arc<dyn Law>]) -> [f64; 2] {
+    let each = laws.iter().map(|law| law.floors());
+    each.fold([0.0; 2], |most, floors| [most[0].max(floors[0]), most[1].max(floors[1])])
+}
+
 /// What a law that lacks a cdf answers when it is asked for one. `reason` is a clause.
 pub fn no_cdf(reason: &str) -> Error {
     Error::NoTable(reason.into())
@@ -308,4 +353,16 @@ pub fn complete(
         rows.into_iter().zip(answers).for_each(|(i, x)| out[i] = x);
     }
     Ok(())
+}
+
+/// The law as one of a given kind, whether or not it has a table around it.
+pub fn downcast<T: Law>(law: &dyn Law) -> Option<&T> {
+    let inner = (law as &dyn Any).downcast_ref().map_or(law, Tabulated::law);
+    (inner as &dyn Any).downcast_ref()
+}
+
+/// Puts the probability of each atom in place of the density there.
+pub(crate) fn prefer_masses(masses: &[f64], log: bool, densities: &mut [f64]) {
+    let atoms = densities.iter_mut().zip(masses).filter(|(_, &mass)| mass > log_if(log, 0.0));
+    atoms.for_each(|(density, &mass)| *density = mass);
 }

@@ -11,10 +11,11 @@ pub mod uniform;
 
 pub use between::log_mass_between;
 pub(crate) use between::{log_between, open_end};
-pub(crate) use law::widest;
 pub use law::{
-    answer, complete, no_cdf, resolve, support, Cdf, Law, Nature, Purpose, Shape, Tails,
+    answer, complete, downcast, kept, no_cdf, resolve, support, Cdf, Law, Nature, Purpose, Shape,
+    Tails,
 };
+pub(crate) use law::{highest_floors, prefer_masses, widest};
 pub use law::{DISCRETE_SLACK, ROUGH_FLOOR, SEARCH_COST};
 pub use moments::{moments_by_atoms_or_quantiles, JointMoments, Moments};
 pub use quantile::{exact_quantiles, levels, tails};

@@ -53,14 +53,26 @@ pub fn moments_by_atoms_or_quantiles<L: Law + ?Sized>(
     if ends[0] == ends[1] {
         return Ok([ends[0], 0.0].into());
     }
+    if shape.nature != Nature::Continuous && ends.iter().any(|end| end.is_infinite()) {
+        let (infinities, mut masses) = ([f64::NEG_INFINITY, f64::INFINITY], [0.0; 2]);
+        law.mass(context, &infinities, false, &mut masses)?;
+        if masses != [0.0; 2] {
+            return Ok(of_weights(&infinities, &masses).into());
+        }
+    }
     if shape.nature == Nature::Discrete {
         if let Some(x) = law.atoms(context, MOST_TERMS)? {
             let mut weights = vec![0.0; x.len()];
-            law.density(context, &x, false, &mut weights)?;
+            law.mass(context, &x, false, &mut weights)?;
             return Ok(of_weights(&x, &weights).into());
         }
     }
     of_quantiles(law, context, ends.map(f64::is_finite), &|x| x)
+}
+
+/// The halvings for which tails with these floors have the five digits that a moment needs of them.
+fn octaves_above([lower, upper]: [f64; 2]) -> usize {
+    (-lower.max(upper).log2() - 16.0).max(20.0) as usize
 }
 
 /// The moments of `f(X)` by quadrature. `bounded` says in which tails it is known to stay finite.
@@ -73,7 +85,7 @@ pub(crate) fn of_quantiles<L: Law + ?Sized>(
     let shape = law.shape();
     // Each tail is followed for so many halvings. Of several, the first that settles both counts.
     let depths: &[usize] = match (shape.tails, shape.foreign) {
-        (Tails::Precise, _) => &[120],
+        (Tails::Precise, _) => &[octaves_above(law.floors()).min(120)],
         (Tails::Rough, false) => &[20],
         (Tails::Rough, true) => &[30, 38],
     };

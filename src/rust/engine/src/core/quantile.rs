@@ -6,7 +6,7 @@ use super::{Law, Nature};
 use crate::error::Short;
 use crate::fit::table::COVERED_FROM;
 use crate::function::Context;
-use crate::numeric::column::Draws;
+use crate::numeric::column::{blocks, Draws, BLOCK};
 use crate::numeric::level::Level;
 use crate::numeric::probability::log_if;
 use crate::numeric::probability::{Scale, Tail};
@@ -76,6 +76,13 @@ pub fn exact_quantiles<L: Law + ?Sized>(
     out: &mut [f64],
 ) -> Result<()> {
     let shape = law.shape();
+    if shape.foreign && shape.period > 1 && p.len() > BLOCK {
+        // A law of many subjects keeps only so many of them solved from one round to the next.
+        return blocks(p.len()).try_for_each(|(first, len)| {
+            let context = &mut context.with(context.draws.skip(first));
+            exact_quantiles(law, context, &p[first..][..len], scale, &mut out[first..][..len])
+        });
+    }
     let targets: Vec<Tail> = p.iter().map(|&p| scale.tail(p)).collect();
     let mut open = Vec::new();
     for (i, target) in targets.iter().enumerate() {
@@ -158,8 +165,7 @@ pub(crate) fn whole_numbers_reached<L: Law + ?Sized>(
     let shape = law.shape();
     if !shape.whole {
         let [lower, upper] = law.ends(context.draw(0));
-        let has_atom = lower == upper || shape.nature != Nature::Continuous;
-        return Ok(Some(if has_atom { vec![lower] } else { Vec::new() }));
+        return Ok(Some(if lower == upper { vec![lower] } else { Vec::new() }));
     }
     let last_tail = if shape.foreign { FOREIGN_TAIL } else { COVERED_FROM / 2.0 };
     let from = quantile_at(law, context, COVERED_FROM, Scale::LOWER)?;

@@ -6,7 +6,7 @@ use rand::distr::Distribution;
 use rand::Rng;
 
 use super::quantile::{typed_edge, whole_numbers};
-use super::{complete, tabulate, Law, Nature, Purpose, Tabulated, SEARCH_COST};
+use super::{complete, Law, Nature, Purpose, Tabulated, SEARCH_COST};
 use crate::core::sampler::{Discrete, Grouped};
 use crate::core::uniform::Interior;
 use crate::core::Sampler;
@@ -110,8 +110,9 @@ pub fn inverse_sampler(
     let mut table = |draw: usize| {
         let context = &mut context.with(Draws::Same(draw));
         if !stepped {
-            let table = tabulate(&*law, context)?;
-            return Tabulated::new(law.clone(), table, law.ends(draw)).polynomials(purpose);
+            let Some(table) = law.inverse_table(context)? else { return Ok(direct(law.clone())) };
+            return Tabulated::new(law.clone(), table, law.ends(draw))
+                .polynomials(context, purpose);
         }
         let most = ((saving - STEPS[0]) / STEPS[1]).min(MOST_STEPS / shape.period as f64);
         match likely_values(&*law, context, draws, most)? {

@@ -1,13 +1,16 @@
 //! A law with a table of polynomials for its inverse.
 
+use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use super::sampling::Completed;
+use super::sampling::{direct, Completed};
 use super::{complete, levels, Law, Moments, Purpose, Shape, Tails};
+use super::{kept, Cdf, Nature};
 use crate::core::sampler::Polynomials;
 use crate::core::Sampler;
 use crate::fit::table::{self, Accuracy, Table, COVERED_FROM};
 use crate::function::Context;
+use crate::numeric::column::Draws;
 use crate::numeric::probability::Scale;
 use crate::Result;
 
@@ -19,13 +22,13 @@ const BUDGET: usize = 400_000;
 const FAR: f64 = 1e-6;
 
 /// The table for the context's first draw. Where the cdf is too rough, it is left to the search.
-pub fn tabulate(law: &dyn Law, context: &mut Context) -> Result<Table> {
+pub fn tabulate<L: Law + ?Sized>(law: &L, context: &mut Context) -> Result<Table> {
     let precise = law.shape().tails == Tails::Precise;
     let least_tail = if precise { 0.0 } else { FAR };
     let halvings = std::iter::successors(Some(0.5), |tail| Some(tail / 2.0));
     let tails: Vec<f64> =
         halvings.take_while(|&tail| tail >= COVERED_FROM.max(least_tail / 4.0)).collect();
-    let context = &mut context.with(crate::numeric::column::Draws::Same(context.draw(0)));
+    let context = &mut context.with(Draws::Same(context.draw(0)));
     let mut knots = vec![0.0; 2 * tails.len()];
     let (lower, upper) = knots.split_at_mut(tails.len());
     law.guess(context, &tails, Scale::LOWER, lower)?;
@@ -43,7 +46,9 @@ pub fn tabulate(law: &dyn Law, context: &mut Context) -> Result<Table> {
 
 pub struct Tabulated {
     law: Arc<dyn Law>,
-    table: Table,
+    /// `None` if the law has turned out to have none.
+    table: OnceLock<Option<Table>>,
+    u_error: f64,
     support: [f64; 2],
     /// For the few quantiles that are asked of the law itself.
     sampler: OnceLock<Box<dyn Sampler>>,
@@ -51,11 +56,47 @@ pub struct Tabulated {
 
 impl Tabulated {
     pub fn new(law: Arc<dyn Law>, table: Table, support: [f64; 2]) -> Self {
-        Self { law, table, support, sampler: OnceLock::new() }
+        let u_error = table.u_error;
+        Self { law, table: Some(table).into(), u_error, support, sampler: OnceLock::new() }
     }
 
-    pub(crate) fn polynomials(&self, purpose: Purpose) -> Result<Box<dyn Sampler>> {
-        let Table { edges, rows, .. } = &self.table;
+    /// The law with a table that waits until a draw or a quantile needs it, if one would help it.
+    pub fn when_needed(law: Arc<dyn Law>) -> Arc<dyn Law> {
+        let shape = law.shape();
+        let smooth = matches!(shape.nature, Nature::Continuous | Nature::Mixed);
+        if !smooth || shape.cost == 0.0 || shape.period > 1 || shape.cdf != Cdf::Known {
+            return law;
+        }
+        let (u_error, support) = (law.u_error().max(ACCURACY.absolute), law.ends(0));
+        Arc::new(Self { law, table: OnceLock::new(), u_error, support, sampler: OnceLock::new() })
+    }
+
+    pub fn law(&self) -> &dyn Law {
+        &*self.law
+    }
+
+    /// The table of a law that has one, made now if it has waited.
+    pub fn table_of<'a>(law: &'a dyn Law, context: &mut Context) -> Result<Option<&'a Table>> {
+        (law as &dyn Any).downcast_ref().map_or(Ok(None), |law: &Self| law.table(context))
+    }
+
+    fn table(&self, context: &mut Context) -> Result<Option<&Table>> {
+        let make = || {
+            let table = self.law.inverse_table(&mut context.with(Draws::Same(0)))?;
+            context.host.note_table(table.as_ref().map_or(0, |table| size_of_val(&*table.rows)));
+            Ok(table)
+        };
+        kept(&self.table, make).map(Option::as_ref)
+    }
+
+    pub(crate) fn polynomials(
+        &self,
+        context: &mut Context,
+        purpose: Purpose,
+    ) -> Result<Box<dyn Sampler>> {
+        let Some(Table { edges, rows, .. }) = self.table(context)? else {
+            return Ok(direct(self.law.clone()));
+        };
         Ok(Box::new(Completed {
             table: Polynomials::new(edges.clone(), rows.clone(), self.support, purpose.is_bulk())?,
             covered: [COVERED_FROM, 1.0],
@@ -93,16 +134,12 @@ impl Law for Tabulated {
         if scale == Scale::LOWER {
             return self.invert(context, p, out);
         }
-        let levels = p.iter().map(|&p| scale.level(p));
-        let u: Vec<f64> = levels
-            .clone()
-            .map(|l| if l.tail() < FAR { 0.5 } else { Scale::LOWER.of_level(l) })
-            .collect();
-        self.invert(context, &u, out)?;
-        out.iter_mut()
-            .zip(levels)
-            .filter(|(_, level)| level.tail() < FAR)
-            .for_each(|(x, _)| *x = f64::NAN);
+        let level = |i: usize| scale.level(p[i]);
+        let near: Vec<usize> = (0..p.len()).filter(|&i| level(i).tail() >= FAR).collect();
+        let u = |i| Scale::LOWER.of_level(level(i));
+        let found = context.on_rows(&near, u, |context, u, out| self.invert(context, u, out))?;
+        out.fill(f64::NAN);
+        near.into_iter().zip(found).for_each(|(i, x)| out[i] = x);
         complete(context, p, out, |context, p, out| self.law.quantile(context, p, scale, out))
     }
 
@@ -118,18 +155,12 @@ impl Law for Tabulated {
         if self.shape().uniforms > 1 && !purpose.inverse {
             return self.law.clone().sampler(context, purpose);
         }
-        self.polynomials(purpose)
+        self.polynomials(context, purpose)
     }
 
     fn invert(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
-        let sampler = match self.sampler.get() {
-            Some(sampler) => sampler,
-            None => {
-                let made = self.polynomials(Purpose { inverse: true, draws: 1.0, steady: true })?;
-                self.sampler.get_or_init(|| made)
-            }
-        };
-        sampler.map(context, u, out)
+        let purpose = Purpose { inverse: true, draws: 1.0, steady: true };
+        kept(&self.sampler, || self.polynomials(context, purpose))?.map(context, u, out)
     }
 
     fn quick_log_density(&self, context: &mut Context, x: &[f64], out: &mut [f64]) -> Result<()> {
@@ -161,7 +192,7 @@ impl Law for Tabulated {
     }
 
     fn u_error(&self) -> f64 {
-        self.table.u_error
+        self.u_error
     }
 
     fn guess(&self, context: &mut Context, p: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {

@@ -12,6 +12,17 @@ pub enum Question {
     Quantile(Scale),
 }
 
+impl Question {
+    /// The first letter of the function that answers it in R, and its options.
+    pub fn in_letters(self) -> (u8, Scale) {
+        match self {
+            Self::Density { log } => (b'd', Scale { lower_tail: true, log }),
+            Self::Cdf(scale) => (b'p', scale),
+            Self::Quantile(scale) => (b'q', scale),
+        }
+    }
+}
+
 pub trait Host {
     /// Fails if the user has asked to stop. One of the host's functions may run after it.
     fn poll(&mut self) -> Result<()>;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::core::sampler::Grouped;
 use crate::core::Sampler;
-use crate::core::{Law, Moments, Nature, Purpose, Shape, Tails};
+use crate::core::{highest_floors, Law, Moments, Purpose, Shape};
 use crate::function::Context;
 use crate::numeric::column::Values;
 use crate::numeric::probability::Scale;
@@ -24,29 +24,9 @@ impl Each {
     /// The laws must be the same for all draws, with known cdfs.
     pub fn new(laws: Vec<Arc<dyn Law>>, choices: Values) -> Result<Self> {
         choices.check_places(laws.len())?;
-        let (first, shapes) = (laws[0].shape(), || laws.iter().map(|law| law.shape()));
-        let shape = Shape {
-            nature: if shapes().all(|shape| shape.nature == first.nature) {
-                first.nature
-            } else {
-                Nature::Mixed
-            },
-            whole: shapes().all(|shape| shape.whole),
-            gaps: true,
-            exact_density: shapes().all(|shape| shape.exact_density),
-            periodic: true,
-            tails: if shapes().all(|shape| shape.tails == Tails::Precise) {
-                Tails::Precise
-            } else {
-                Tails::Rough
-            },
-            foreign: shapes().any(|shape| shape.foreign),
-            period: choices.count(),
-            uniforms: 1,
-            // Each law has its own table already.
-            cost: 0.0,
-            ..first
-        };
+        // Each law has its own table already.
+        let slack = laws.iter().map(|law| law.shape().slack).fold(f64::INFINITY, f64::min);
+        let shape = Shape { period: choices.count(), cost: 0.0, slack, ..Shape::of_any(&laws) };
         Ok(Self { laws, choices, shape })
     }
 
@@ -138,7 +118,7 @@ impl Law for Each {
     }
 
     fn floors(&self) -> [f64; 2] {
-        [0, 1].map(|side| self.laws.iter().map(|law| law.floors()[side]).fold(0.0, f64::max))
+        highest_floors(&self.laws)
     }
 
     fn u_error(&self) -> f64 {

@@ -92,7 +92,7 @@ impl Listed {
         )?;
         Ok(Self {
             support: computed.unwrap_or([values[0], values[values.len() - 1]]),
-            whole: values.iter().all(|&x| x == x as i64 as f64),
+            whole: values.iter().all(|&x| x == x as i64 as f64 || x.is_infinite()),
             values,
             weights,
             edges,

@@ -60,6 +60,11 @@ impl Rows {
         self.columns[0].count()
     }
 
+    /// The weights of each value or component, over the draws.
+    pub fn columns(&self) -> Vec<Values> {
+        self.columns.clone()
+    }
+
     pub fn width(&self) -> usize {
         self.columns.len()
     }
@@ -173,7 +178,7 @@ impl Categories {
     }
 
     /// The mass of the values that `counts` admits for each point.
-    fn mass(
+    fn mass_where(
         &self,
         context: &Context,
         x: &[f64],
@@ -199,7 +204,7 @@ impl Categories {
 impl Law for Categories {
     fn shape(&self) -> Shape {
         Shape {
-            whole: self.values.iter().all(|&x| x == x as i64 as f64),
+            whole: self.values.iter().all(|&x| x == x as i64 as f64 || x.is_infinite()),
             gaps: true,
             period: self.rows.period(),
             cost: 0.0,
@@ -213,14 +218,14 @@ impl Law for Categories {
     }
 
     fn density(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
-        let masses = self.mass(context, x, |value, x| value == x)?;
+        let masses = self.mass_where(context, x, |value, x| value == x)?;
         out.iter_mut().zip(masses).for_each(|(out, mass)| *out = log_if(log, mass));
         Ok(())
     }
 
     fn cdf(&self, context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
-        let below = self.mass(context, x, |value, x| value <= x)?;
-        let above = self.mass(context, x, |value, x| value > x)?;
+        let below = self.mass_where(context, x, |value, x| value <= x)?;
+        let above = self.mass_where(context, x, |value, x| value > x)?;
         for (i, out) in out.iter_mut().enumerate() {
             let total = below[i] + above[i];
             *out = scale.of_masses(below[i] / total, above[i] / total);
@@ -255,6 +260,10 @@ impl Law for Categories {
         let mut atoms: Vec<f64> = self.possible(context.draw(0)).collect();
         atoms.dedup();
         Ok(Some(atoms))
+    }
+
+    fn per_draw(&self) -> Vec<Values> {
+        self.rows.columns()
     }
 
     fn hull(&self) -> [f64; 2] {

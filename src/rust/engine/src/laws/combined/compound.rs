@@ -7,14 +7,18 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::core::moments::{of_quantiles, of_weights};
+use crate::core::quantile::whole_numbers_reached;
 use crate::core::sampler::MOST_UNIFORMS;
 use crate::core::Sampler;
+use crate::core::{complete, no_cdf, resolve, Cdf};
 use crate::core::{inverse_sampler, Law, Moments, Nature, Purpose, Shape, Tails, SEARCH_COST};
 use crate::error::ensure;
 use crate::function::Context;
 use crate::function::Question;
 use crate::numeric::column::checked_period;
+use crate::numeric::column::Values;
 use crate::numeric::column::{common_period, Draws};
+use crate::numeric::float::sort_unique;
 use crate::numeric::moments::RULE;
 use crate::numeric::probability::{log_if, Scale};
 use crate::{Error, Result};
@@ -30,6 +34,9 @@ const BUDGET: usize = 4000;
 pub trait Conditional: Send + Sync {
     /// Their laws, in the order of their uniforms.
     fn parameters(&self) -> Vec<Arc<dyn Law>>;
+
+    /// The same family with other laws for them.
+    fn with_parameters(&self, laws: Vec<Arc<dyn Law>>) -> Result<Box<dyn Conditional>>;
 
     /// That of the law for any values of them.
     fn shape(&self) -> Shape;
@@ -57,6 +64,10 @@ impl Compound {
         let (own, parameters) = (family.shape(), family.parameters());
         let shapes = || parameters.iter().map(|law| law.shape());
         let shape = Shape {
+            cdf: match &parameters[..] {
+                [only] => only.shape().cdf,
+                _ => Cdf::Absent,
+            },
             tails: Tails::Rough,
             period: checked_period([
                 own.period,
@@ -73,9 +84,7 @@ impl Compound {
     fn only_parameter(&self) -> Result<&dyn Law> {
         match &self.parameters[..] {
             [law] => Ok(&**law),
-            _ => Err(Error::Input(
-                "A family with several laws as parameters has no known cdf. Draw from it with rlaw().".into(),
-            )),
+            _ => Err(no_cdf("it is a family with several laws as parameters")),
         }
     }
 
@@ -90,9 +99,27 @@ impl Compound {
         let Some(atoms) = atoms else { return Ok(None) };
         let mut weights = vec![1.0; atoms.len()];
         if atoms.len() > 1 {
-            law.density(context, &atoms, false, &mut weights)?;
+            law.mass(context, &atoms, false, &mut weights)?;
         }
         Ok(Some((atoms, weights)))
+    }
+
+    /// The values, with their probabilities, that the atoms of the parameter leave no spread around.
+    fn points(&self, context: &mut Context) -> Result<Vec<[f64; 2]>> {
+        if self.shape.nature == Nature::Continuous {
+            return Ok(Vec::new());
+        }
+        let law = self.only_parameter()?;
+        let atoms = law.atoms(context, MOST_ATOMS)?;
+        let atoms = atoms.ok_or_else(|| no_cdf("its parameter has too many values to list"))?;
+        if atoms.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut masses = vec![0.0; atoms.len()];
+        law.mass(context, &atoms, false, &mut masses)?;
+        let members = self.family.given(context, vec![atoms])?;
+        let ends = masses.into_iter().enumerate().map(|(k, mass)| (members.ends(k), mass));
+        Ok(ends.filter(|([a, b], _)| a == b).map(|([x, _], mass)| [x, mass]).collect())
     }
 
     /// The family's answer at `x` for each value of the parameter. Its cdf comes second, since that
@@ -136,18 +163,7 @@ impl Compound {
             *out = match &mut over {
                 Some((Some((atoms, weights)), _)) => {
                     let [answers, _] = self.answers(context, atoms.clone(), question, x)?;
-                    // A value with no spread is an atom, whose probability stands for the density.
-                    let atom: f64 = weights
-                        .iter()
-                        .zip(&answers)
-                        .filter(|(_, y)| y.is_infinite())
-                        .map(|(w, _)| w)
-                        .sum();
-                    if atom > 0.0 && self.shape.nature == Nature::Mixed {
-                        atom
-                    } else {
-                        of_weights(&answers, weights)[0]
-                    }
+                    of_weights(&answers, weights)[0]
                 }
                 Some((None, nodes)) => self.integrate(context, nodes, question, x)?,
                 None => f64::NAN,
@@ -242,9 +258,50 @@ impl Law for Compound {
     }
 
     fn density(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
-        self.mean_answers(context, Question::Density { log: false }, x, out)?;
+        out.fill(0.0);
+        if self.shape.nature == Nature::Mixed {
+            self.mass(context, x, false, out)?;
+        }
+        out.iter_mut().filter(|mass| **mass == 0.0).for_each(|mass| *mass = f64::NAN);
+        let density = Question::Density { log: false };
+        complete(context, x, out, |context, x, out| self.mean_answers(context, density, x, out))?;
         out.iter_mut().for_each(|y| *y = log_if(log, *y));
         Ok(())
+    }
+
+    fn mass(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
+        if self.shape.whole {
+            return self.density(context, x, log, out);
+        }
+        for (row, (out, &x)) in out.iter_mut().zip(x).enumerate() {
+            let points = self.points(&mut context.with(Draws::Same(context.draw(row))))?;
+            *out = log_if(
+                log,
+                points.iter().filter(|point| point[0] == x).fold(0.0, |sum, point| sum + point[1]),
+            );
+        }
+        Ok(())
+    }
+
+    fn atoms(&self, context: &mut Context, most: f64) -> Result<Option<Vec<f64>>> {
+        if self.shape.whole {
+            return whole_numbers_reached(self, context, most);
+        }
+        let points = self.points(&mut context.with(Draws::Same(context.draw(0))))?;
+        let mut atoms = points.iter().map(|point| point[0]).collect();
+        sort_unique(&mut atoms);
+        Ok(Some(atoms))
+    }
+
+    fn per_draw(&self) -> Vec<Values> {
+        let own = Values::places(self.family.shape().period);
+        self.parameters.iter().flat_map(|law| law.per_draw()).chain([own]).collect()
+    }
+
+    fn resolved(&self, context: &mut Context) -> Result<Arc<dyn Law>> {
+        self.only_parameter()?;
+        let parameter = resolve(&self.parameters[0], context)?;
+        Ok(Arc::new(Self::new(self.family.with_parameters(vec![parameter])?)?))
     }
 
     fn cdf(&self, context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
@@ -267,7 +324,13 @@ impl Law for Compound {
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {
         let unknown = Moments { mean: None, variance: None };
-        let Ok(law) = self.only_parameter() else { return Ok(unknown) };
+        if self.shape.cdf != Cdf::Known {
+            return match self.resolved(context) {
+                Err(Error::NoTable(_)) => Ok(unknown),
+                law => law?.moments(context),
+            };
+        }
+        let law = self.only_parameter()?;
         let context = &mut context.with(Draws::Same(context.draw(0)));
         let draw = context.draw(0);
         let given = |value: f64| self.family.moments(draw, value);
@@ -298,8 +361,7 @@ impl Law for Compound {
         purpose: Purpose,
     ) -> Result<Box<dyn Sampler>> {
         if purpose.inverse {
-            self.only_parameter()?;
-            return inverse_sampler(self, context, purpose);
+            return inverse_sampler(resolve(&(self as _), context)?, context, purpose);
         }
         ensure(self.shape.uniforms <= MOST_UNIFORMS, "its parts are too many")?;
         let each = Purpose { steady: true, ..purpose };

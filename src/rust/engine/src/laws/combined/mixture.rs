@@ -1,33 +1,19 @@
 //! Mixtures: drawn by composition, and inverted by a table of their own cdf.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::{between, mixture_table, Choice, Composition};
 use crate::core::moments::of_weights;
-use crate::core::quantile::quantile_at;
-use crate::core::Sampler;
-use crate::core::{
-    inverse_sampler, levels, widest, Law, Moments, Nature, Purpose, Shape, Tabulated, Tails,
-};
+use crate::core::{highest_floors, inverse_sampler, kept, prefer_masses, resolve, widest};
+use crate::core::{Cdf, Law, Moments, Nature, Purpose, Sampler, Shape, Tabulated};
 use crate::error::ensure;
-use crate::fit::table::{self, Accuracy, Table};
+use crate::fit::table::Table;
 use crate::function::Context;
-use crate::laws::combined::{Choice, Composition};
 use crate::laws::Rows;
-use crate::numeric::column::checked_period;
-use crate::numeric::column::{common_period, Column};
-use crate::numeric::float::{sort_unique, sums_after, sums_before, Sum};
-use crate::numeric::level::Level;
+use crate::numeric::column::{checked_period, common_period, Column, Values};
+use crate::numeric::float::{sort_unique, Sum};
 use crate::numeric::probability::{log_if, log_sum, Scale};
 use crate::{Error, Result};
-
-/// A component is taken to have no mass in a smaller tail than this.
-const NEGLIGIBLE: f64 = 1e-25;
-/// A table is made only for a mixture with at most so many atoms.
-const MOST_ATOMS: f64 = 1e5;
-/// The components whose ends are worth a first cut of the table.
-const FIRST_FEW: usize = 64;
-/// Evaluations of the cdf for a table, and more for each component.
-const BUDGET: [usize; 2] = [3_000_000, 3000];
 
 #[derive(Clone)]
 pub enum Weights {
@@ -43,6 +29,9 @@ pub struct Mixture {
     weights: Weights,
     shape: Shape,
     tolerance: f64,
+    /// The logarithm of the share of another mixture that this one was cut from.
+    log_kept: f64,
+    resolved: OnceLock<Arc<dyn Law>>,
 }
 
 impl Mixture {
@@ -66,25 +55,11 @@ impl Mixture {
             components = places.iter().map(|&k| components[k].clone()).collect();
         }
         ensure(!components.is_empty(), "its weights are all zero")?;
-        let shapes = || components.iter().map(|component| component.shape());
-        period = checked_period([period, common_period(shapes().map(|shape| shape.period))])?;
-        let first = components[0].shape().nature;
-        let nature = match shapes().any(|shape| shape.nature == Nature::Unknown) {
-            true => Nature::Unknown,
-            false if shapes().all(|shape| shape.nature == first) => first,
-            false => Nature::Mixed,
-        };
-        let rough = shapes().any(|shape| shape.tails == Tails::Rough);
-        let shape = Shape {
-            whole: shapes().all(|shape| shape.whole),
-            gaps: true,
-            tails: if rough { Tails::Rough } else { Tails::Precise },
-            period,
-            periodic: shapes().all(|shape| shape.periodic),
-            uniforms,
-            ..Shape::of(nature)
-        };
-        Ok(Self { components, places, weights, shape, tolerance })
+        let periods = components.iter().map(|component| component.shape().period);
+        period = checked_period([period, common_period(periods)])?;
+        let shape = Shape { period, uniforms, ..Shape::of_any(&components) };
+        let resolved = OnceLock::new();
+        Ok(Self { components, places, weights, shape, tolerance, log_kept: 0.0, resolved })
     }
 
     /// Hands `take` each component and its share of each row.
@@ -146,6 +121,16 @@ impl Mixture {
             .map(|(_, law)| &**law)
     }
 
+    /// The same, each with its probability.
+    pub fn parts(&self, draw: usize) -> Vec<(f64, Arc<dyn Law>)> {
+        let weights = match &self.weights {
+            Weights::Fixed(weights) => weights.clone(),
+            Weights::PerDraw(rows) => (0..rows.width()).map(|k| rows.weight(draw, k)).collect(),
+        };
+        let parts = shares_of(&weights).zip(self.components.iter().cloned());
+        parts.filter(|(share, _)| *share > 0.0).collect()
+    }
+
     /// The mean of the context's first draw, and its variance within and between the components.
     pub fn split_moments(&self, context: &mut Context) -> Result<[Option<f64>; 3]> {
         let (mut weights, mut means, mut within) = (Vec::new(), Vec::new(), Some(0.0));
@@ -184,138 +169,12 @@ impl Mixture {
         let numbers = numbered.then(|| self.places.clone());
         Composition::new(parts.collect::<Result<_>>()?, choice, self.shape.uniforms, numbers)
     }
-
-    /// `None` if the draws differ, there are too many atoms, or the cdf is too rough. Each draw then
-    /// takes a search.
-    pub fn tabulate(&self, context: &mut Context) -> Result<Option<Table>> {
-        let (Weights::Fixed(weights), 1) = (&self.weights, self.shape.period) else {
-            return Ok(None);
-        };
-        let Some(atoms) = self.atoms(context, MOST_ATOMS)? else { return Ok(None) };
-        let cdf = Separated::new(context, &self.components, weights)?;
-        let few = self.components.iter().zip(&cdf.reaches).take(FIRST_FEW);
-        let jumps =
-            atoms.into_iter().chain(few.clone().flat_map(|(component, _)| component.ends(0)));
-        let mut knots: Vec<f64> = jumps.flat_map(|x| [x, x.next_down()]).collect();
-        knots.extend(few.flat_map(|(_, reach)| *reach).chain(widest(cdf.reaches.iter().copied())));
-        // The cdf may lose its digits in the tails, so only the tolerance is promised there.
-        for floor in [(self.tolerance / 1000.0).max(2e-14), self.tolerance] {
-            let request = table::Request {
-                support: self.ends(0),
-                knots: &knots,
-                accuracy: Accuracy { absolute: self.tolerance, relative: 1e-6, floor },
-                budget: BUDGET[0] + BUDGET[1] * weights.len(),
-                leave_rough: false,
-                least_tail: 0.0,
-            };
-            match table::build(&mut |x: &[f64]| cdf.levels(context, x), &request) {
-                Err(Error::Function(_)) => {}
-                outcome => return outcome.map(Some),
-            }
-        }
-        Ok(None)
-    }
 }
 
 fn shares_of(weights: &[f64]) -> impl Iterator<Item = f64> + '_ {
     let mut total = Sum::default();
     weights.iter().for_each(|&weight| total.add(weight));
     weights.iter().map(move |weight| weight / total.value())
-}
-
-/// A mixture's cdf that asks each component only about the points within its reach, so that the
-/// work on separated components grows with their number and not with its square.
-struct Separated<'a> {
-    components: &'a [Arc<dyn Law>],
-    shares: Vec<f64>,
-    reaches: Vec<[f64; 2]>,
-    medians: Vec<f64>,
-}
-
-impl<'a> Separated<'a> {
-    fn new(context: &mut Context, components: &'a [Arc<dyn Law>], weights: &[f64]) -> Result<Self> {
-        let (mut reaches, mut medians) = (Vec::new(), Vec::new());
-        for law in components {
-            context.host.poll()?;
-            let shape = law.shape();
-            let mut at = |p, scale| quantile_at(&**law, context, p, scale);
-            let bounded = shape.tails == Tails::Precise && !shape.foreign;
-            reaches.push(if bounded {
-                [at(NEGLIGIBLE, Scale::LOWER)?, at(NEGLIGIBLE, Scale::UPPER)?]
-            } else {
-                law.ends(0)
-            });
-            medians.push(if bounded { at(0.5, Scale::LOWER)? } else { f64::NAN });
-        }
-        Ok(Self { components, shares: shares_of(weights).collect(), reaches, medians })
-    }
-
-    fn levels(&self, context: &mut Context, x: &[f64]) -> Result<Vec<f64>> {
-        let mut order: Vec<usize> = (0..x.len()).collect();
-        order.sort_by(|&i, &j| x[i].total_cmp(&x[j]));
-        let sorted: Vec<f64> = order.iter().map(|&i| x[i]).collect();
-        // The mass below and above each point, and that of the components which end just before it
-        // or start just after it.
-        let mut masses = vec![[0.0; 2]; x.len()];
-        let mut whole = vec![[0.0; 2]; x.len() + 1];
-        for (k, [lower, upper]) in self.reaches.iter().enumerate() {
-            let (from, to) =
-                (sorted.partition_point(|x| x < lower), sorted.partition_point(|x| x <= upper));
-            whole[to][0] += self.shares[k];
-            whole[from][1] += self.shares[k];
-            if from < to {
-                context.host.poll()?;
-                let own =
-                    levels(&*self.components[k], context, &sorted[from..to], self.medians[k])?;
-                for (mass, level) in masses[from..to].iter_mut().zip(own) {
-                    mass[0] += self.shares[k] * Scale::LOWER.of_level(Level(level));
-                    mass[1] += self.shares[k] * Scale::UPPER.of_level(Level(level));
-                }
-            }
-        }
-        let ended = sums_before(whole.iter().map(|mass| mass[0]));
-        let waiting = sums_after(whole.iter().map(|mass| mass[1]));
-        let mut out = vec![0.0; x.len()];
-        for (j, i) in order.into_iter().enumerate() {
-            out[i] = Level::between(masses[j][0] + ended[j + 1], masses[j][1] + waiting[j]).0;
-        }
-        Ok(out)
-    }
-}
-
-/// A component's density, or with `atoms_only` the probability of any atom at each point.
-fn height(
-    context: &mut Context,
-    law: &dyn Law,
-    x: &[f64],
-    [log, atoms_only]: [bool; 2],
-    out: &mut [f64],
-) -> Result<()> {
-    let nature = law.shape().nature;
-    if atoms_only && nature == Nature::Continuous {
-        out.fill(log_if(log, 0.0));
-    } else {
-        law.density(context, x, log, out)?;
-    }
-    if atoms_only && matches!(nature, Nature::Mixed | Nature::Unknown) {
-        // At an atom the cdf jumps by the very value that stands for the density.
-        let before: Vec<f64> = x.iter().map(|x| x.next_down()).collect();
-        let [at, before] =
-            [levels(law, context, x, f64::NAN)?, levels(law, context, &before, f64::NAN)?];
-        for (i, out) in out.iter_mut().enumerate() {
-            let mass = if log { out.exp() } else { *out };
-            if (Level(at[i]).minus(Level(before[i])) - mass).abs() > 0.01 * mass
-                || mass.is_infinite()
-            {
-                *out = log_if(log, 0.0);
-            }
-        }
-    }
-    // A family with no spread has an infinite density at its point, where a mixture needs the mass.
-    if nature == Nature::Discrete {
-        out.iter_mut().for_each(|mass| *mass = mass.min(log_if(log, 1.0)));
-    }
-    Ok(())
 }
 
 impl Law for Mixture {
@@ -329,20 +188,23 @@ impl Law for Mixture {
 
     fn density(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
         self.total(context, log, out, |context, law, out| {
-            height(context, law, x, [log, false], out)
+            law.density(context, x, log, out)?;
+            if law.shape().nature == Nature::Discrete {
+                // A family with no spread has an infinite density at its point.
+                out.iter_mut().for_each(|mass| *mass = mass.min(log_if(log, 1.0)));
+            }
+            Ok(())
         })?;
-        if matches!(self.shape.nature, Nature::Mixed | Nature::Unknown) {
-            // To the probability of an atom, the continuous components add nothing.
+        if self.shape.nature == Nature::Mixed {
             let mut masses = vec![0.0; x.len()];
-            self.total(context, log, &mut masses, |context, law, out| {
-                height(context, law, x, [log, true], out)
-            })?;
-            out.iter_mut()
-                .zip(masses)
-                .filter(|(_, mass)| *mass > log_if(log, 0.0))
-                .for_each(|(out, mass)| *out = mass);
+            self.mass(context, x, log, &mut masses)?;
+            prefer_masses(&masses, log, out);
         }
         Ok(())
+    }
+
+    fn mass(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
+        self.total(context, log, out, |context, law, out| law.mass(context, x, log, out))
     }
 
     fn cdf(&self, context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
@@ -377,13 +239,15 @@ impl Law for Mixture {
         if !purpose.inverse {
             return Ok(Box::new(self.composition(context, purpose, false)?));
         }
-        if self.shape.nature == Nature::Discrete {
-            return inverse_sampler(self, context, purpose);
+        if self.shape.cdf != Cdf::Known {
+            return self.resolved(context)?.sampler(context, purpose);
         }
-        match self.tabulate(context)? {
-            Some(table) => Tabulated::new(self.clone(), table, self.ends(0)).polynomials(purpose),
-            None => Ok(crate::core::sampling::direct(self)),
-        }
+        // Its table is held to the user's `tol`, so the values must not depend on their number.
+        inverse_sampler(self, context, Purpose { steady: true, ..purpose })
+    }
+
+    fn inverse_table(&self, context: &mut Context) -> Result<Option<Table>> {
+        mixture_table::tabulate(self, context, self.tolerance)
     }
 
     fn atoms(&self, context: &mut Context, most: f64) -> Result<Option<Vec<f64>>> {
@@ -396,6 +260,57 @@ impl Law for Mixture {
         }
         sort_unique(&mut all);
         Ok(Some(all))
+    }
+
+    fn per_draw(&self) -> Vec<Values> {
+        let own =
+            if let Weights::PerDraw(rows) = &self.weights { rows.columns() } else { Vec::new() };
+        own.into_iter().chain(self.components.iter().flat_map(|law| law.per_draw())).collect()
+    }
+
+    fn resolved(&self, context: &mut Context) -> Result<Arc<dyn Law>> {
+        let make = || {
+            let parts = self.components.iter().map(|law| resolve(law, context));
+            let mixture =
+                Self::new(parts.collect::<Result<_>>()?, self.weights.clone(), self.tolerance)?;
+            Ok(Tabulated::when_needed(Arc::new(mixture)))
+        };
+        kept(&self.resolved, make).cloned()
+    }
+
+    fn refitted(&self, context: &mut Context, bounds: [f64; 2]) -> Result<Option<Arc<dyn Law>>> {
+        if self.floors() == [0.0; 2] || self.shape.period > 1 {
+            return Ok(None);
+        }
+        let (mut logs, mut parts) = (Vec::new(), Vec::new());
+        for (share, law) in self.parts(0) {
+            if let Some((part, log_mass)) = between(&law, context, bounds)? {
+                logs.push(share.ln() + log_mass);
+                parts.push(part);
+            }
+        }
+        let total = logs.iter().copied().reduce(log_sum).ok_or(Error::NoMass(bounds))?;
+        let weights = Weights::Fixed(logs.iter().map(|log| (log - total).exp()).collect());
+        let log_kept = self.log_kept + total;
+        Ok(Some(Arc::new(Self { log_kept, ..Self::new(parts, weights, self.tolerance)? })))
+    }
+
+    fn log_normaliser(&self) -> Option<f64> {
+        Some(self.log_kept)
+    }
+
+    fn knots(&self, draw: usize) -> Vec<f64> {
+        self.possible(draw)
+            .flat_map(|law| law.knots(draw).into_iter().chain(law.ends(draw)))
+            .collect()
+    }
+
+    fn floors(&self) -> [f64; 2] {
+        highest_floors(&self.components)
+    }
+
+    fn u_error(&self) -> f64 {
+        self.components.iter().map(|law| law.u_error()).fold(0.0, f64::max)
     }
 
     fn hull(&self) -> [f64; 2] {

@@ -3,6 +3,7 @@
 mod composition;
 mod compound;
 mod mixture;
+mod mixture_table;
 mod open_family;
 mod scaled;
 mod truncated;
@@ -12,4 +13,4 @@ pub use compound::{Compound, Conditional};
 pub use mixture::{Mixture, Weights};
 pub use open_family::OpenFamily;
 pub use scaled::Scaled;
-pub use truncated::Truncated;
+pub use truncated::{between, Truncated};

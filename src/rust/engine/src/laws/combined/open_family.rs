@@ -66,22 +66,28 @@ impl Conditional for OpenFamily {
         self.random.iter().map(|(_, law)| law.clone()).collect()
     }
 
+    fn with_parameters(&self, laws: Vec<Arc<dyn Law>>) -> Result<Box<dyn Conditional>> {
+        let random = self.random.iter().map(|(index, _)| *index).zip(laws).collect();
+        Ok(Box::new(Self::new(Path::Portable, self.family, self.fixed.clone(), random)?))
+    }
+
     fn shape(&self) -> Shape {
         let facts = self.family.facts();
         // A value of a parameter that has probability and leaves no spread makes an atom.
-        let atomic = self.random.iter().any(|(_, law)| law.shape().nature != Nature::Continuous);
+        let atomic = !facts.discrete
+            && self.random.iter().any(|(_, law)| law.shape().nature != Nature::Continuous);
         let is_point = |p| matches!(self.family.support(p), [lower, upper] if lower >= upper);
-        let nature = match (facts.discrete, atomic && self.corners(0).any(is_point)) {
+        let own = common_period(self.fixed.iter().flatten().map(Values::count));
+        let period = self.random.iter().map(|(_, law)| law.shape().period).fold(own, usize::max);
+        let nature = match (
+            facts.discrete,
+            atomic && (0..period).any(|draw| self.corners(draw).any(is_point)),
+        ) {
             (true, _) => Nature::Discrete,
             (_, true) => Nature::Mixed,
             _ => Nature::Continuous,
         };
-        Shape {
-            whole: facts.discrete,
-            period: common_period(self.fixed.iter().flatten().map(Values::count)),
-            cost: facts.method.cost(),
-            ..Shape::of(nature)
-        }
+        Shape { whole: facts.discrete, period: own, cost: facts.method.cost(), ..Shape::of(nature) }
     }
 
     fn ends(&self, draw: usize) -> [f64; 2] {
@@ -97,7 +103,7 @@ impl Conditional for OpenFamily {
         };
         let mut parameters = self.fixed.each_ref().map(|values| values.as_ref().map(pick));
         for ((i, law), mut values) in self.random.iter().zip(drawn) {
-            self.family.facts().parameters[*i].admit(&**law, &mut values)?;
+            self.family.facts().parameters[*i].admit(law, context, &mut values)?;
             parameters[*i] = Some(values.into());
         }
         Ok(Arc::new(Member::new(context.path, self.family, parameters)?))

@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use crate::core::Sampler;
 use crate::core::{exact_quantiles, tails, Law, Moments, Nature, Purpose, Shape};
+use crate::core::{prefer_masses, resolve, Cdf};
 use crate::function::Context;
 use crate::numeric::column::{common_period, Draws, Values};
+use crate::numeric::level::Level;
+use crate::numeric::probability::log_if;
 use crate::numeric::probability::{exp_unless, Scale};
 use crate::numeric::scratch::Scratch;
 use crate::numeric::search::{least, Lattice, Problem};
@@ -52,6 +55,11 @@ impl Scaled {
         }
     }
 
+    /// A draw's inner law, scale and shift.
+    pub fn form(&self, draw: usize) -> (Arc<dyn Law>, f64, f64) {
+        (self.inner.clone(), self.scale.at(draw), self.shift.at(draw))
+    }
+
     fn value(&self, draw: usize, x: f64) -> f64 {
         self.scale.at(draw) * x + self.shift.at(draw)
     }
@@ -64,13 +72,16 @@ impl Scaled {
         self.scale.at(context.draw(row)) < 0.0
     }
 
+    /// The inner law's values that would give `y`, to within rounding.
+    fn undone<'a>(&'a self, draws: Draws<'a>, y: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+        let undo = move |draw, y: f64| (y - self.shift.at(draw)) / self.scale.at(draw);
+        y.iter().enumerate().map(move |(row, &y)| undo(draws.at(row), y))
+    }
+
     /// For each `y`, the last place of the inner law before its values pass `y`. Where there may be
     /// atoms that is found to the last double, since division would round past some.
     fn places(&self, context: &Context, y: &[f64]) -> Result<Vec<f64>> {
-        let undone = |(row, y): (usize, &f64)| {
-            (y - self.shift.at(context.draw(row))) / self.scale.at(context.draw(row))
-        };
-        let guesses = y.iter().enumerate().map(undone);
+        let guesses = self.undone(context.draws, y);
         if self.shape.nature == Nature::Continuous {
             return Ok(guesses.collect());
         }
@@ -93,15 +104,7 @@ impl Scaled {
                 Ok(x.iter().zip(rows).map(passes).collect())
             },
         )?;
-        let before = |x: f64| {
-            if x.is_infinite() {
-                x
-            } else if whole {
-                x.next_down().floor()
-            } else {
-                x.next_down()
-            }
-        };
+        let before = |x: f64| if whole { x.next_down().floor() } else { x.next_down() };
         Ok(firsts.into_iter().map(before).collect())
     }
 
@@ -194,41 +197,62 @@ impl Law for Scaled {
     }
 
     fn density(&self, context: &mut Context, y: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
-        let mut x = self.places(context, y)?;
-        let whole = self.inner.shape().whole;
-        if whole {
-            // Mirrored, the value that is wanted is the first to pass.
-            (0..x.len()).filter(|&i| self.is_mirrored(context, i)).for_each(|i| x[i] += 1.0);
+        if self.shape.nature == Nature::Discrete {
+            return self.mass(context, y, log, out);
         }
+        let x: Vec<f64> = self.undone(context.draws, y).collect();
         self.inner.density(&mut self.inner_context(context), &x, true, out)?;
         for (row, out) in out.iter_mut().enumerate() {
-            let draw = context.draw(row);
-            *out = match self.shape.nature {
-                Nature::Discrete if whole && self.value(draw, x[row]) == y[row] => *out,
-                Nature::Discrete => f64::NEG_INFINITY,
-                _ => *out - self.scale.at(draw).abs().ln(),
-            };
+            *out = exp_unless(log, *out - self.scale.at(context.draw(row)).abs().ln());
         }
-        if !whole && self.shape.nature != Nature::Continuous {
-            // Several doubles may have one value, so an atom is known by the step in the cdf.
-            let before: Vec<f64> = y.iter().map(|y| y.next_down()).collect();
-            let lower = tails(self, context, y, |_| false, false)?;
-            let [at, below] =
-                [y, &before].map(|y| tails(self, context, y, |i| lower[i] > 0.5, false));
-            let least = if self.shape.nature == Nature::Discrete { 0.0 } else { 1e-12 };
-            for ((out, at), below) in out.iter_mut().zip(at?).zip(below?) {
-                if (at - below).abs() > least {
-                    *out = (at - below).abs().ln();
-                }
+        if self.shape.nature != Nature::Continuous {
+            let mut masses = vec![0.0; y.len()];
+            self.mass(context, y, log, &mut masses)?;
+            prefer_masses(&masses, log, out);
+        }
+        Ok(())
+    }
+
+    fn mass(&self, context: &mut Context, y: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
+        // A step of the cdf this small may be the rounding of its continuous part.
+        const LEAST_STEP: f64 = 1e-12;
+        let (whole, nature) = (self.inner.shape().whole, self.shape.nature);
+        if nature == Nature::Continuous {
+            out.fill(log_if(log, 0.0));
+            return Ok(());
+        }
+        let x: Vec<f64> =
+            self.undone(context.draws, y).map(|x| if whole { x.round() } else { x }).collect();
+        self.inner.mass(&mut self.inner_context(context), &x, log, out)?;
+        for row in (0..y.len()).filter(|&row| self.value(context.draw(row), x[row]) != y[row]) {
+            out[row] = log_if(log, 0.0);
+        }
+        if whole {
+            return Ok(());
+        }
+        // Several doubles may have one value, and then the step of the cdf has what they add.
+        let before: Vec<f64> = y.iter().map(|y| y.next_down()).collect();
+        let lower = tails(self, context, y, |_| false, false)?;
+        let [at, below] = [y, &before].map(|y| tails(self, context, y, |i| lower[i] > 0.5, false));
+        let least = if nature == Nature::Discrete { 0.0 } else { LEAST_STEP };
+        for ((out, at), below) in out.iter_mut().zip(at?).zip(below?) {
+            let (step, found) = ((at - below).abs(), if log { out.exp() } else { *out });
+            if step > least && (found == 0.0 || step > found + LEAST_STEP) {
+                *out = log_if(log, step);
             }
         }
-        out.iter_mut().for_each(|value| *value = exp_unless(log, *value));
         Ok(())
     }
 
     fn cdf(&self, context: &mut Context, y: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
         let x = self.places(context, y)?;
-        self.by_sides(context, &x, scale, out, |c, x, scale, out| self.inner.cdf(c, x, scale, out))
+        self.by_sides(context, &x, scale, out, |c, x, scale, out| {
+            self.inner.cdf(c, x, scale, out)
+        })?;
+        // Mirrored, no place of the inner law lies below an atom at minus infinity.
+        let all = scale.of_level(Level::ONE);
+        out.iter_mut().zip(y).filter(|(_, &y)| y == f64::INFINITY).for_each(|(p, _)| *p = all);
+        Ok(())
     }
 
     fn quantile(
@@ -269,6 +293,9 @@ impl Law for Scaled {
         context: &mut Context,
         purpose: Purpose,
     ) -> Result<Box<dyn Sampler>> {
+        if purpose.inverse && self.shape.cdf != Cdf::Known {
+            return self.resolved(context)?.sampler(context, purpose);
+        }
         let inner = self.inner.clone().sampler(&mut self.inner_context(context), purpose)?;
         let law = Self { mirrors: self.mirrors && purpose.inverse, ..Self::clone(&self) };
         Ok(Box::new(Moved { law, inner }))
@@ -276,6 +303,49 @@ impl Law for Scaled {
 
     fn invert(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
         self.invert_by(context, u, out, |context, u, out| self.inner.invert(context, u, out))
+    }
+
+    fn per_draw(&self) -> Vec<Values> {
+        let inner = if self.pinned.is_some() { Vec::new() } else { self.inner.per_draw() };
+        [inner, vec![self.scale.clone(), self.shift.clone()]].concat()
+    }
+
+    fn resolved(&self, context: &mut Context) -> Result<Arc<dyn Law>> {
+        let inner = resolve(&self.inner, context)?;
+        Ok(Arc::new(Self::new(inner, self.scale.clone(), self.shift.clone(), self.pinned)))
+    }
+
+    fn refitted(&self, context: &mut Context, bounds: [f64; 2]) -> Result<Option<Arc<dyn Law>>> {
+        let (_, scale, shift) = self.form(context.draw(0));
+        let [a, b] = bounds.map(|y| (y - shift) / scale);
+        // Rounding could move a bound past an atom.
+        if self.shape.nature != Nature::Continuous {
+            return Ok(None);
+        }
+        let inner = self.inner.refitted(&mut self.inner_context(context), [a.min(b), a.max(b)])?;
+        let moved = |inner| Self::new(inner, Values::Fixed(scale), Values::Fixed(shift), None);
+        Ok(inner.map(|inner| Arc::new(moved(inner)) as _))
+    }
+
+    fn log_normaliser(&self) -> Option<f64> {
+        self.inner.log_normaliser()
+    }
+
+    fn knots(&self, draw: usize) -> Vec<f64> {
+        let knots = self.inner.knots(self.pinned.unwrap_or(draw));
+        knots.into_iter().map(|x| self.value(draw, x)).collect()
+    }
+
+    fn floors(&self) -> [f64; 2] {
+        match (self.inner.floors(), self.mirrors, self.scale.count()) {
+            (floors, false, _) => floors,
+            ([lower, upper], true, 1) => [upper, lower],
+            ([lower, upper], true, _) => [lower.max(upper); 2],
+        }
+    }
+
+    fn u_error(&self) -> f64 {
+        self.inner.u_error()
     }
 
     fn atoms(&self, context: &mut Context, most: f64) -> Result<Option<Vec<f64>>> {

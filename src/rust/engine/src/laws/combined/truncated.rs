@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::core::tails;
 use crate::core::Sampler;
 use crate::core::{complete, inverse_sampler, Law, Purpose, Shape, Tails, SEARCH_COST};
 use crate::core::{log_between, open_end};
+use crate::core::{log_mass_between, resolve, Nature};
 use crate::error::refuse_element;
+use crate::error::Class;
 use crate::function::Context;
 use crate::numeric::column::checked_period;
 use crate::numeric::column::{blocks, Draws, Lanes, Values};
@@ -21,6 +24,39 @@ const LEAST_ROUGH: f64 = 1e-4;
 /// Nanoseconds that mapping a uniform into the kept part adds to a kernel, roughly.
 const MAPPING_COST: f64 = 2.0;
 
+/// What is kept must be this many times the floor of a tail that it reaches into. That leaves the
+/// promised digits, since a floor is itself ten times too cautious.
+const ABOVE_FLOOR: f64 = 1e9;
+
+/// A law that is the same for all draws, between two bounds, and the logarithm of the mass that they
+/// keep. It is made afresh where that keeps more digits. `None` if they keep none to speak of.
+pub fn between(
+    law: &Arc<dyn Law>,
+    context: &mut Context,
+    bounds: [f64; 2],
+) -> Result<Option<(Arc<dyn Law>, f64)>> {
+    let (law, [lower, upper]) = (resolve(law, context)?, bounds);
+    let ends = law.ends(0);
+    if lower > ends[1] || upper < ends[0] {
+        return Ok(None);
+    }
+    let refitted = match law.refitted(context, bounds) {
+        Err(Error::NoMass(_) | Error::Refusal(Class::NoMass, _)) => return Ok(None),
+        outcome => outcome?,
+    };
+    // A density knows the mass of a far part better than its cdf does.
+    let normalisers =
+        refitted.as_ref().and_then(|part| part.log_normaliser()).zip(law.log_normaliser());
+    let log_mass = match normalisers.filter(|_| law.shape().nature != Nature::Discrete) {
+        Some((part, whole)) => part - whole,
+        None => log_mass_between(&*law, context, &[lower], &[upper])?[0],
+    };
+    let conditioned =
+        || Ok(Arc::new(Truncated::new(context.path, law, bounds.map(Values::Fixed))?) as _);
+    let part = refitted.map_or_else(conditioned, Ok)?;
+    Ok((log_mass > f64::NEG_INFINITY).then_some((part, log_mass)))
+}
+
 pub struct Truncated {
     inner: Arc<dyn Law>,
     bounds: [Values; 2],
@@ -33,7 +69,7 @@ pub struct Truncated {
 
 impl Truncated {
     /// Whether the bounds leave any mass shows when that is first needed, or by
-    /// [`Self::check_mass`].
+    /// [`Self::check_mass`]. The cdf of `inner` must be known.
     pub fn new(path: Path, inner: Arc<dyn Law>, bounds: [Values; 2]) -> Result<Self> {
         let own = inner.shape();
         let shape = Shape {
@@ -114,7 +150,15 @@ impl Truncated {
         let mut logs = log_between(&*self.inner, context, &a, &b)?;
         let least =
             if self.shape.tails == Tails::Precise { LEAST_PRECISE } else { LEAST_ROUGH.ln() };
-        if let Some(row) = logs.iter().position(|log| log.is_nan() || *log < least) {
+        let mut faint = logs.iter().position(|log| log.is_nan() || *log < least);
+        let floors = self.inner.floors().map(|floor| (ABOVE_FLOOR * floor).ln());
+        for row in (0..logs.len()).filter(|&row| logs[row] < floors[0].max(floors[1])) {
+            // Only the floor of the tail that it lies in counts.
+            let context = &mut context.with(Draws::Same(context.draw(row)));
+            let below = tails(&*self.inner, context, &[a[row]], |_| false, false)?[0];
+            faint = faint.or((logs[row] < floors[usize::from(below > 0.5)]).then_some(row));
+        }
+        if let Some(row) = faint {
             return Err(Error::NoMass(self.bounds.each_ref().map(|b| b.at(context.draw(row)))));
         }
         if let (true, Some(&log_mass)) = (alike, logs.first()) {
@@ -151,7 +195,7 @@ impl Truncated {
         let masses = self.log_masses(context, x.len())?;
         let (a, b) = self.intervals(context, x.len());
         let inside = |(i, &x): (usize, &f64)| {
-            if self.shape.whole { x.floor() } else { x }.max(a[i]).min(b[i])
+            if self.shape.whole { x.floor() } else { x }.max(a[i]).min(b[i]).max(f64::MIN)
         };
         let x: Vec<f64> = x.iter().enumerate().map(inside).collect();
         let (from, to) = if lower_tail { (&a, &x) } else { (&x, &b) };
@@ -200,6 +244,13 @@ impl Law for Truncated {
 
     fn density(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
         self.inner.density(context, x, true, out)?;
+        self.conditioned(context, x, out)?;
+        out.iter_mut().for_each(|value| *value = exp_unless(log, *value));
+        Ok(())
+    }
+
+    fn mass(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
+        self.inner.mass(context, x, true, out)?;
         self.conditioned(context, x, out)?;
         out.iter_mut().for_each(|value| *value = exp_unless(log, *value));
         Ok(())
@@ -295,6 +346,34 @@ impl Law for Truncated {
             rows.into_iter().zip(found).for_each(|(i, x)| out[i] = x);
         }
         Ok(())
+    }
+
+    fn per_draw(&self) -> Vec<Values> {
+        [self.inner.per_draw(), self.bounds.to_vec()].concat()
+    }
+
+    fn refitted(
+        &self,
+        context: &mut Context,
+        [from, to]: [f64; 2],
+    ) -> Result<Option<Arc<dyn Law>>> {
+        let [lower, upper] = self.bounds.each_ref().map(|bound| bound.at(context.draw(0)));
+        if from > upper || to < lower {
+            return Err(Error::NoMass([from, to]));
+        }
+        self.inner.refitted(context, [lower.max(from), upper.min(to)])
+    }
+
+    fn knots(&self, draw: usize) -> Vec<f64> {
+        self.inner.knots(draw)
+    }
+
+    fn floors(&self) -> [f64; 2] {
+        self.inner.floors()
+    }
+
+    fn u_error(&self) -> f64 {
+        self.inner.u_error()
     }
 
     fn hull(&self) -> [f64; 2] {

@@ -1,8 +1,9 @@
 //! A member of a named family: the family with checked parameters, which recycle over the draws.
 
-use std::any::Any;
 use std::sync::Arc;
 
+use crate::core::prefer_masses;
+use crate::core::quantile::whole_numbers_reached;
 use crate::core::sampling::Completed;
 use crate::core::Sampler;
 use crate::core::{
@@ -59,16 +60,33 @@ impl Member {
         member.has_points = has_points;
         if member.has_points && (0..shape.period).all(|draw| is_point(member.point(draw))) {
             member.shape.nature = Nature::Discrete;
-        } else if noncentral && facts.name == "chisq" && extents[0][0] == 0.0 {
-            // With no degrees of freedom it has an atom at zero.
+        } else if !facts.discrete && (has_points || member.has_atom_at_zero()) {
             member.shape.nature = Nature::Mixed;
         }
         Ok(member)
     }
 
-    /// The law as a member of a family, if it is one and has no table.
+    /// Looks at every draw, where [`Self::new`] takes it for mixed if any might be a point.
+    pub fn examined(mut self) -> Self {
+        let is_point = |draw| matches!(self.ends(draw), [lower, upper] if lower >= upper);
+        if self.shape.nature == Nature::Mixed && !(0..self.shape.period).any(is_point) {
+            self.has_points = false;
+            self.shape.nature =
+                if self.has_atom_at_zero() { Nature::Mixed } else { Nature::Continuous };
+        }
+        self
+    }
+
+    /// Whether some draw is a non-central chi-squared with no degrees of freedom.
+    fn has_atom_at_zero(&self) -> bool {
+        self.shape.tails == Tails::Rough
+            && self.family.facts().name == "chisq"
+            && self.extents[0][0] == 0.0
+    }
+
+    /// The law as a member of a family, if it is one.
     pub fn of(law: &dyn Law) -> Option<&Self> {
-        (law as &dyn Any).downcast_ref()
+        crate::core::downcast(law)
     }
 
     pub fn family(&self) -> &'static dyn Family {
@@ -197,9 +215,29 @@ impl Law for Member {
                 }
             }
         }
+        if self.has_atom_at_zero() {
+            let mut masses = vec![0.0; x.len()];
+            self.mass(context, x, log, &mut masses)?;
+            prefer_masses(&masses, log, out);
+        }
         let height = if self.shape.whole { 1.0 } else { f64::INFINITY };
         let at = |row: usize, point: f64| log_if(log, if x[row] == point { height } else { 0.0 });
         self.at_points(context.draws, out, at);
+        Ok(())
+    }
+
+    fn mass(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
+        if self.shape.whole {
+            self.density(context, x, log, out)?;
+        } else if self.has_atom_at_zero() {
+            self.cdf(context, &vec![0.0; x.len()], Scale { lower_tail: true, log }, out)?;
+        }
+        for (out, &x) in out.iter_mut().zip(x) {
+            if !(self.shape.whole && x == x.floor() || self.has_atom_at_zero() && x == 0.0) {
+                *out = log_if(log, 0.0);
+            }
+        }
+        self.at_points(context.draws, out, |row, point| log_if(log, f64::from(x[row] == point)));
         Ok(())
     }
 
@@ -320,6 +358,19 @@ impl Law for Member {
         if !self.shape.whole {
             self.at_points(context.draws, out, |_, _| f64::NAN);
         }
+    }
+
+    fn atoms(&self, context: &mut Context, most: f64) -> Result<Option<Vec<f64>>> {
+        if self.shape.whole {
+            return whole_numbers_reached(self, context, most);
+        }
+        let ([lower, _], mut mass) = (self.ends(context.draw(0)), [0.0]);
+        self.mass(context, &[lower], false, &mut mass)?;
+        Ok(Some(if mass[0] > 0.0 { vec![lower] } else { Vec::new() }))
+    }
+
+    fn per_draw(&self) -> Vec<Values> {
+        self.parameters.to_vec()
     }
 
     fn hull(&self) -> [f64; 2] {

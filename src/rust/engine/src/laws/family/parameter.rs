@@ -1,8 +1,11 @@
 //! What a family's parameters may be.
 
-use crate::core::{Law, Nature};
+use std::sync::Arc;
+
+use crate::core::{resolve, Law, Nature};
 use crate::error::{refuse_element, Short};
-use crate::numeric::column::Values;
+use crate::function::Context;
+use crate::numeric::column::{Draws, Values};
 use crate::numeric::simd::Path;
 use crate::{Error, Result};
 
@@ -63,6 +66,16 @@ pub const fn optional(name: &'static str, range: Range) -> Parameter {
 /// As in R, `100 * 0.07` will do for 7.
 fn is_nearly_whole(x: f64) -> bool {
     (x - x.round()).abs() <= 1e-7f64.max(1e-12 * x.abs())
+}
+
+/// Whether a law gives `x` in earnest, and not only by overflow or at a uniform of 0 or 1.
+fn may_be_atom(law: &Arc<dyn Law>, context: &mut Context, x: f64) -> Result<bool> {
+    let mut mass = [1.0];
+    match resolve(law, context) {
+        Err(Error::NoTable(_)) => {}
+        law => law?.mass(context, &[x], false, &mut mass)?,
+    }
+    Ok(mass[0] > 0.0)
 }
 
 impl Parameter {
@@ -132,10 +145,17 @@ impl Parameter {
     }
 
     /// Checks draws of a law, and moves those on an open end into the range.
-    pub fn admit(&self, law: &dyn Law, values: &mut [f64]) -> Result<()> {
-        for x in values {
+    pub fn admit(
+        &self,
+        law: &Arc<dyn Law>,
+        context: &mut Context,
+        values: &mut [f64],
+    ) -> Result<()> {
+        for (row, x) in values.iter_mut().enumerate() {
             if self.range.whole || *x != self.nearest(*x) {
-                if !self.allows(law, *x) {
+                let endless = x.is_infinite() && *x != self.nearest(*x);
+                let context = &mut context.with(Draws::Same(context.draw(row)));
+                if !self.allows(&**law, *x) || endless && may_be_atom(law, context, *x)? {
                     return Err(self.refuse_law(&format!("gave {}", Short(*x))));
                 }
                 *x = self.nearest(*x);
