@@ -2,6 +2,8 @@
 
 pub mod arithmetic;
 pub mod combined;
+#[cfg(test)]
+pub(crate) mod contract;
 mod each;
 pub mod family;
 mod linear;

@@ -6,13 +6,14 @@ use rand::distr::Distribution;
 use statrs::distribution::{ContinuousCDF, Laplace};
 
 use super::combined::*;
+use super::contract::check;
 use super::*;
 use crate::core::uniform::Stream;
 use crate::core::*;
 use crate::function::Context;
 use crate::function::Offline;
-use crate::laws::family::named;
 use crate::laws::family::testing::member;
+use crate::laws::family::{named, Member, FAMILIES};
 use crate::numeric::column::Values;
 use crate::numeric::probability::Scale;
 use crate::numeric::simd::Path;
@@ -135,4 +136,128 @@ fn a_law_is_one_of_rands_distributions() {
     let draws = Draw(&*sampler, Path::fastest()).sample_iter(Stream::new(1, 0)).take(20_000);
     let variance = draws.map(|x| x.unwrap().powi(2)).sum::<f64>() / 2e4;
     assert!((variance - 4.0).abs() < 0.2);
+}
+
+fn family(name: &str, parameters: &[&[f64]]) -> Arc<dyn Law> {
+    let given = std::array::from_fn(|i| parameters.get(i).map(|values| values.to_vec().into()));
+    Arc::new(Member::new(Path::fastest(), named(name).unwrap(), given).unwrap().examined())
+}
+
+fn listed(values: &[f64], weights: &[f64]) -> Arc<dyn Law> {
+    Arc::new(Listed::new(values.to_vec(), weights.to_vec(), None).unwrap())
+}
+
+fn mixed(parts: Vec<Arc<dyn Law>>) -> Arc<dyn Law> {
+    let weights = Weights::Fixed((1..=parts.len()).map(|k| k as f64).collect());
+    Tabulated::when_needed(Arc::new(Mixture::new(parts, weights, 1e-10).unwrap()))
+}
+
+fn rows(columns: &[&[f64]]) -> Rows {
+    let columns = columns.iter().map(|column| column.to_vec().into()).collect();
+    Rows::new(Path::fastest(), "weights", columns).unwrap()
+}
+
+/// Simple laws of each nature, with and without infinite values and values for each draw.
+fn simple_laws() -> Vec<Arc<dyn Law>> {
+    const INF: f64 = f64::INFINITY;
+    vec![
+        family("norm", &[&[1.0], &[2.0]]),
+        family("norm", &[&[1.0, 2.0, 3.0], &[0.0, 2.0]]),
+        Tabulated::when_needed(family("gamma", &[&[2.5]])),
+        family("pois", &[&[0.0, 3.0, 40.0]]),
+        listed(&[0.1, 0.3, 0.7], &[1.0, 2.0, 1.5]),
+        listed(&[-INF, 0.0, 2.0, INF], &[1.0, 2.0, 1.5, 1.0]),
+        Arc::new(Linear::new(vec![0.0, 1.0, 1.0, 2.0, 4.0], &[1.0, 1.0, 0.0, 2.0]).unwrap()),
+        Arc::new(
+            Categories::new(&[1.0, INF, 0.5], rows(&[&[1.0, 0.0], &[0.0, 1.0], &[2.0, 2.0]]))
+                .unwrap(),
+        ),
+        mixed(vec![listed(&[-INF, 1.0], &[1.0, 1.0]), family("exp", &[&[2.0]])]),
+        mixed(vec![listed(&[INF], &[1.0]), family("exp", &[&[1.0, 3.0]])]),
+    ]
+}
+
+#[test]
+fn every_family_keeps_the_contract() {
+    let cases: [(&str, &[f64]); 29] = [
+        ("bernoulli", &[0.3]),
+        ("beta", &[2.0, 3.0]),
+        ("binom", &[12.0, 0.3]),
+        ("cauchy", &[]),
+        ("chisq", &[0.0, 2.0]),
+        ("discrete_uniform", &[-2.0, 4.0]),
+        ("exp", &[2.0]),
+        ("f", &[6.0, 30.0]),
+        ("gamma", &[0.7]),
+        ("geom", &[0.3]),
+        ("gumbel", &[]),
+        ("hyper", &[9.0, 7.0, 8.0]),
+        ("invgamma", &[12.0]),
+        ("laplace", &[]),
+        ("lnorm", &[0.0, 0.3]),
+        ("logarithmic", &[0.5]),
+        ("logis", &[]),
+        ("nbinom", &[2.0, 0.4]),
+        ("norm", &[]),
+        ("pareto1", &[15.0]),
+        ("pois", &[3.0]),
+        ("signrank", &[7.0]),
+        ("t", &[9.0]),
+        ("triangular", &[]),
+        ("tukey", &[3.0, f64::INFINITY]),
+        ("unif", &[]),
+        ("weibull", &[1.5]),
+        ("wilcox", &[4.0, 5.0]),
+        ("zipf", &[9.0]),
+    ];
+    assert!(FAMILIES.iter().all(|family| cases.iter().any(|case| case.0 == family.facts().name)));
+    for (name, parameters) in cases {
+        println!("{name}");
+        check(Arc::new(member(name, parameters)));
+    }
+}
+
+#[test]
+fn simple_laws_keep_the_contract_however_they_are_scaled_cut_or_mixed() {
+    for (i, law) in simple_laws().into_iter().enumerate() {
+        let scaled = |scale: &[f64], shift| {
+            Arc::new(Scaled::new(law.clone(), scale.to_vec().into(), Values::Fixed(shift), None))
+        };
+        let bounds = [vec![f64::NEG_INFINITY, -3.0].into(), Values::Fixed(45.0)];
+        let parts = vec![law.clone(), family("pois", &[&[2.0]])];
+        let by_rows =
+            Mixture::new(parts, Weights::PerDraw(rows(&[&[1.0, 0.0], &[1.0, 1.0]])), 1e-10);
+        let made: [Arc<dyn Law>; 6] = [
+            law.clone(),
+            scaled(&[-1.0], 0.0),
+            scaled(&[0.3, -7.0], 0.1),
+            Arc::new(Truncated::new(Path::fastest(), law.clone(), bounds).unwrap()),
+            mixed(vec![law.clone(), laplace(1.0)]),
+            Arc::new(by_rows.unwrap()),
+        ];
+        for (j, law) in made.into_iter().enumerate() {
+            println!("law {i} in way {j}");
+            check(law);
+        }
+    }
+}
+
+#[test]
+fn one_of_several_laws_for_each_draw_keeps_the_contract() {
+    let laws = simple_laws().into_iter().filter(|law| law.shape().period == 1).collect();
+    check(Arc::new(Each::new(laws, vec![4.0, 1.0, 6.0, 4.0, 2.0].into()).unwrap()));
+}
+
+#[test]
+fn families_with_random_parameters_keep_the_contract() {
+    let open = |name, random| -> Arc<dyn Law> {
+        let family =
+            OpenFamily::new(Path::fastest(), named(name).unwrap(), [None, None, None], random);
+        Arc::new(Compound::new(Box::new(family.unwrap())).unwrap())
+    };
+    let often_zero = || mixed(vec![listed(&[0.0], &[1.0]), family("unif", &[&[1.0], &[2.0]])]);
+    check(open("pois", vec![(0, family("unif", &[&[0.0], &[2.0, 5.0]]))]));
+    check(open("norm", vec![(1, family("pois", &[&[1.0, 2.0]]))]));
+    check(open("norm", vec![(1, often_zero())]));
+    check(open("norm", vec![(0, laplace(1.0)), (1, often_zero())]));
 }
