@@ -50,8 +50,8 @@ pub fn ensure(condition: bool, what: &str) -> Result<()> {
 
 /// Refuses element `index` of an argument that has `count` of them.
 pub fn refuse_element(name: &str, wanted: &str, index: usize, count: usize, value: f64) -> Error {
-    let subject = if count == 1 { "it".into() } else { format!("element {}", index + 1) };
-    Error::Input(format!("`{name}` must be {wanted}, but {subject} is {}.", Short(value)))
+    let which = if count == 1 { "it".into() } else { format!("element {}", index + 1) };
+    Error::Input(format!("`{name}` must be {wanted}, but {which} is {}.", Short(value)))
 }
 
 /// A number to seven digits, as R would print it.

@@ -3,6 +3,7 @@
 use std::f64::consts::LN_2;
 
 use super::{tails, Law, Nature};
+use crate::numeric::quadrature::GAUSS_3;
 use crate::function::Context;
 use crate::numeric::probability::Scale;
 use crate::Result;
@@ -11,12 +12,6 @@ use crate::Result;
 const SHORT: f64 = 0.02;
 /// Up to this many whole numbers are added one by one.
 const FEW: f64 = 64.0;
-/// Gauss's three-point rule on `[0, 1]`.
-const RULE: [(f64, f64); 3] = [
-    (0.112_701_665_379_258_31, 5.0 / 18.0),
-    (0.5, 8.0 / 18.0),
-    (0.887_298_334_620_741_7, 5.0 / 18.0),
-];
 
 /// The point just below a closed lower bound, or minus infinity if nothing is below it.
 pub(crate) fn open_end<L: Law + ?Sized>(law: &L, lower: f64) -> f64 {
@@ -95,8 +90,8 @@ fn refine_short<L: Law + ?Sized>(
         } else {
             let place =
                 |t: f64| if whole { (a[i] + 0.5 + t * width).round() } else { a[i] + t * width };
-            x.extend(RULE.map(|(t, _)| place(t)));
-            weights.extend(RULE.map(|(_, weight)| weight * width));
+            x.extend(GAUSS_3.map(|(t, _)| place(t)));
+            weights.extend(GAUSS_3.map(|(_, weight)| weight * width));
         }
         rows.resize(x.len(), i);
     }

@@ -3,6 +3,7 @@
 
 use super::no_cdf;
 use super::{Law, Nature};
+use crate::numeric::float;
 use crate::error::Short;
 use crate::fit::table::COVERED_FROM;
 use crate::function::Context;
@@ -10,7 +11,7 @@ use crate::numeric::column::{blocks, Draws, BLOCK};
 use crate::numeric::level::Level;
 use crate::numeric::probability::log_if;
 use crate::numeric::probability::{Scale, Tail};
-use crate::numeric::search::{least, Lattice, Problem};
+use crate::numeric::search::{least, least_smooth, Lattice, Problem};
 use crate::{Error, Result};
 
 /// A guess stands if its tail is within this relative error: a tenth of the promise.
@@ -101,14 +102,15 @@ pub fn exact_quantiles<L: Law + ?Sized>(
         .collect();
     let lattice = if shape.whole { Lattice::WholeNumbers } else { Lattice::Doubles };
     let by_edges = shape.slack > 0.0 && scale == Scale::LOWER;
-    let found = least(&problems, lattice, |x, which| {
+    // How far past its target each point is. Zero takes it as it is, and NaN gives it up.
+    let mut excesses = |x: &[f64], which: &[usize]| -> Result<Vec<f64>> {
         context.host.poll()?;
         let draws: Vec<usize> = which.iter().map(|&k| context.draw(open[k])).collect();
         let upper = |j: usize| !by_edges && targets[open[which[j]]].upper;
         let reached = tails(law, &mut context.at(&draws), x, upper, !by_edges)?;
-        let verdict = |(&k, reached): (&usize, f64)| {
+        let excess = |(&k, reached): (&usize, f64)| {
             if by_edges {
-                return sign(typed_edge(reached, shape.slack) - p[open[k]]);
+                return off_zero(typed_edge(reached, shape.slack) - p[open[k]]);
             }
             let Tail { upper, log_mass } = targets[open[k]];
             let excess = if upper { log_mass - reached } else { reached - log_mass };
@@ -116,10 +118,14 @@ pub fn exact_quantiles<L: Law + ?Sized>(
             if guessed && excess.abs() <= CLOSE {
                 return 0.0;
             }
-            sign(excess - shape.slack * (log_mass - 1.0))
+            off_zero(excess - shape.slack * (log_mass - 1.0))
         };
-        Ok(which.iter().zip(reached).map(verdict).collect())
-    })?;
+        Ok(which.iter().zip(reached).map(excess).collect())
+    };
+    let found = match shape.nature {
+        Nature::Discrete => least(&problems, lattice, excesses)?,
+        _ => least_smooth(&problems, &mut excesses)?,
+    };
     for (i, x) in open.into_iter().zip(found) {
         if x.is_nan() {
             return Err(Error::Input(format!(
@@ -133,9 +139,9 @@ pub fn exact_quantiles<L: Law + ?Sized>(
     Ok(())
 }
 
-/// Positive for zero too, and NaN for NaN.
-fn sign(x: f64) -> f64 {
-    (x + 0.0).signum()
+/// A point that is exactly on its target is high enough, but a lower one may be so too.
+fn off_zero(excess: f64) -> f64 {
+    if excess == 0.0 { f64::MIN_POSITIVE } else { excess }
 }
 
 /// One quantile of the context's first draw.
@@ -153,7 +159,7 @@ pub(crate) fn quantile_at<L: Law + ?Sized>(
 /// The whole numbers from `from` to `to`, unless they are more than `most` or past counting.
 pub(crate) fn whole_numbers([from, to]: [f64; 2], most: f64) -> Option<Vec<f64>> {
     let countable = to - from < most && from.abs().max(to.abs()) < 2f64.powi(53);
-    countable.then(|| (0..=(to - from) as u64).map(|k| from + k as f64).collect())
+    countable.then(|| float::whole_numbers(from, to.max(from)).collect())
 }
 
 /// [`Law::atoms`] for a law that has them on every whole number in its support, or nowhere.

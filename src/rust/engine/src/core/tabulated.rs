@@ -97,8 +97,13 @@ impl Tabulated {
         let Some(Table { edges, rows, .. }) = self.table(context)? else {
             return Ok(direct(self.law.clone()));
         };
+        let mut own = rows.clone();
+        // A table is fitted on the finite doubles, where an atom at minus infinity is on the least.
+        if self.law.shape().nature != Nature::Continuous && self.support[0] == f64::NEG_INFINITY {
+            own.iter_mut().take(1).filter(|row| row.0[1] == f64::MIN).for_each(|row| row.0[1] = f64::NEG_INFINITY);
+        }
         Ok(Box::new(Completed {
-            table: Polynomials::new(edges.clone(), rows.clone(), self.support, purpose.is_bulk())?,
+            table: Polynomials::new(edges.clone(), own, self.support, purpose.is_bulk())?,
             covered: [COVERED_FROM, 1.0],
             is_whole: !rows.iter().any(|row| row.0[1].is_nan()),
             law: self.law.clone(),

@@ -4,7 +4,7 @@
 //! Each tail is integrated octave by octave. A power tail then gives a geometric series, whose
 //! ratio tells whether the moment exists and whose sum supplies what lies past the last octave.
 
-pub(crate) use crate::numeric::quadrature::LOBATTO_7 as RULE;
+use crate::numeric::quadrature::LOBATTO_7 as RULE;
 use crate::numeric::Mapping;
 use crate::Result;
 

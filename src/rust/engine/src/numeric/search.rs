@@ -3,7 +3,9 @@
 //! This is the slow, exact way to a quantile. It serves where no table does: a few draws, the far
 //! tails, and values that a family's own quantile function gets wrong.
 
-use crate::numeric::float::{from_rank, rank};
+use super::probe::Probe;
+use super::root;
+use crate::numeric::float::{from_rank, rank, steps};
 use crate::Result;
 
 /// From here on, every double is a whole number.
@@ -93,6 +95,47 @@ pub fn least(
                 answers[b.index] = lattice.value(b.high_enough);
             }
             width > 1
+        });
+    }
+    Ok(answers)
+}
+
+/// As [`least`] on the doubles, for a `judge` that says how far off each point is and is mostly smooth.
+/// Bisection goes on only until it has the answer within a factor of two, and false position then
+/// takes about a fifth as many rounds.
+pub fn least_smooth(
+    problems: &[Problem],
+    mut judge: impl FnMut(&[f64], &[usize]) -> Result<Vec<f64>>,
+) -> Result<Vec<f64>> {
+    const OCTAVE: u64 = 1 << 52;
+    let mut ends = vec![[Probe { x: f64::NAN, y: f64::NAN }; 2]; problems.len()];
+    let mut open = Vec::new();
+    let mut answers = least(problems, Lattice::Doubles, |x, which| {
+        let mut verdicts = judge(x, which)?;
+        for ((&x, &k), y) in x.iter().zip(which).zip(&mut verdicts) {
+            ends[k][usize::from(*y > 0.0)] = Probe { x, y: *y };
+            let [low, high] = ends[k];
+            if *y != 0.0 && (high.y - low.y).is_finite() && steps(low.x, high.x) <= OCTAVE {
+                open.push((k, root::Bracket::new(ends[k], 0.0, 0.0)));
+                *y = 0.0;
+            }
+        }
+        Ok(verdicts)
+    })?;
+    while !open.is_empty() {
+        let mut x = Vec::new();
+        open.retain_mut(|(k, bracket)| {
+            answers[*k] = bracket.ends[1].x;
+            bracket.propose().map(|next| x.push(next)).is_some()
+        });
+        let which: Vec<usize> = open.iter().map(|(k, _)| *k).collect();
+        let verdicts = if x.is_empty() { Vec::new() } else { judge(&x, &which)? };
+        let mut seen = x.into_iter().zip(verdicts);
+        open.retain_mut(|(k, bracket)| {
+            let (x, y) = seen.next().unwrap_or((f64::NAN, f64::NAN));
+            bracket.narrow(Probe { x, y });
+            answers[*k] = if y.is_nan() { y } else { x };
+            y != 0.0 && !y.is_nan()
         });
     }
     Ok(answers)

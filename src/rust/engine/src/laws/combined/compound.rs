@@ -19,7 +19,7 @@ use crate::numeric::column::checked_period;
 use crate::numeric::column::Values;
 use crate::numeric::column::{common_period, Draws};
 use crate::numeric::float::sort_unique;
-use crate::numeric::moments::RULE;
+use crate::numeric::quadrature::LOBATTO_7 as RULE;
 use crate::numeric::probability::{log_if, Scale};
 use crate::{Error, Result};
 
