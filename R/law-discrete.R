@@ -90,33 +90,16 @@ bind_discrete <- function(f, name, arguments) {
   )
 }
 
-from_logarithms <- function(logs) {
-  require_all(logs < Inf, logs, "log_pmf", "a number or -Inf at each of `values`")
-  if (all(logs == -Inf)) abort("`log_pmf` is -Inf at all of `values`. Give some that have mass.")
-  exp(logs - max(logs))
-}
+from_logarithms <- function(logs) .Call(C_listed_weights, list(log_pmf = logs))
 
 # The weights that cumulative probabilities stand for. Numbers add up in their rising order.
 steps_of <- function(cdf, values) {
-  # Far more than a sum of doubles is off by, and far less than a typed probability.
-  rounding <- 1e-10
   labelled <- as_column(cdf, "cdf")
   levels <- as_numbers(labelled, "cdf")
-  if (length(levels) == 0) abort("`cdf` is empty. Give the cumulative probabilities.")
-  require_all(levels >= -rounding & levels <= 1 + rounding, levels, "cdf", "between 0 and 1")
   values <- if (is.null(values)) default_values(labelled) else as_column(values, "values")
   is_sortable <- (is.numeric(values) || is_timelike(values)) && length(values) == length(levels)
   order <- if (is_sortable) order(values) else seq_along(levels)
-  reached <- cummax(pmax(levels[order], 0))
-  rising <- replace(logical(length(levels)), order, levels[order] >= reached - rounding)
-  require_all(rising, levels, "cdf", "cumulative probabilities, which never fall")
-  if (reached[length(reached)] < 1 - rounding) {
-    abort(
-      "`cdf` ends at ", format(reached[length(reached)], digits = 12), ", not at 1. Add the ",
-      "values that are missing, or divide it by its last element to leave them out."
-    )
-  }
-  labelled[order] <- diff(c(0, reached))
+  labelled[] <- .Call(C_listed_weights, list(cdf = levels, order = order))
   labelled
 }
 
@@ -129,28 +112,8 @@ discrete_law <- function(points, weights, ..., support = range(points[weights > 
   )
 }
 
-discrete_density <- function(dist, x, log) {
-  with_faint_terms(dist, x, engine(dist, "density", x = x), log)
-}
-
-discrete_moments <- function(dist) {
-  labels <- dist[["labels"]]
-  if (!is.null(labels) && !is_orderly(labels)) {
-    return(list(mean = NA_real_, variance = NA_real_))
-  }
-  keep <- dist$weights > 0
-  x <- c(
-    (if (is.null(labels)) dist$points else as.double(labels))[keep], dist[["origin"]]$tail$points
-  )
-  weights <- c(dist$weights[keep], dist[["origin"]]$tail$weights)
-  moments <- moments_of_weights(x, weights / sum(weights))
-  if (is_timelike(labels)) attributes(moments$mean) <- attributes(labels[1])
-  moments
-}
-
 discrete_truncate <- function(dist, bounds) {
-  origin <- dist[["origin"]]
-  if (!is.null(origin)) {
+  if (!is.null(dist[["origin"]])) {
     return(truncate_origin(dist, bounds))
   }
   labels <- dist[["labels"]]
@@ -182,7 +145,4 @@ discrete_describe <- function(dist) {
   c(title, paste("inversion by a guide table of", count_of(length(dist$points), "value")))
 }
 
-discrete_methods <- engine_methods(
-  density = discrete_density, moments = discrete_moments, truncate = discrete_truncate,
-  describe = discrete_describe
-)
+discrete_methods <- engine_methods(truncate = discrete_truncate, describe = discrete_describe)

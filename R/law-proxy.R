@@ -118,7 +118,7 @@ foreign_moments <- function(dist) {
   member <- member_of(dist)
   count <- recycled_length(dist)
   if (member$trust$atoms || (!member$discrete && all(member$trust$sound))) {
-    return(by_draw(dist, "moments", c("mean", "variance")))
+    return(.Call(C_moments_of, dist))
   }
   # Each set of parameters takes some milliseconds.
   found <- vapply(seq_len(count), function(i) {
@@ -134,13 +134,10 @@ proxy_truncate <- function(dist, bounds) {
   family_truncate_each(c(list(kind = "family"), fields), as.list(bounds))
 }
 
-passed_on <- c("plan", "density", "cdf", "quantile", "moments", "atoms")
+proxy_describe <- function(dist) {
+  c(describe_bounds(family_title(dist), dist$bounds), ask(dist$stand_in, "describe")[2])
+}
 
-proxy_methods <- c(
-  lapply(stats::setNames(nm = passed_on), function(question) {
-    function(dist, ...) ask(dist$stand_in, question, ...)
-  }),
-  list(truncate = proxy_truncate, truncate_each = proxy_truncate, describe = function(dist) {
-    c(describe_bounds(family_title(dist), dist$bounds), ask(dist$stand_in, "describe")[2])
-  })
+proxy_methods <- engine_methods(
+  truncate = proxy_truncate, truncate_each = proxy_truncate, describe = proxy_describe
 )

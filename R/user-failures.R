@@ -12,14 +12,6 @@ is_time_limit <- function(error) {
   conditionMessage(error) %in% limits
 }
 
-# The value at one point where the function need not have any.
-value_or_nan <- function(x, bound) {
-  tryCatch(
-    suppressWarnings(batch_function(bound)(x)),
-    error = function(e) if (is_time_limit(e)) stop(e) else NaN
-  )
-}
-
 # A run of at most this many points is taken to fail throughout if four across it do. So is a whole
 # first batch if a dozen do.
 failing_run <- 64

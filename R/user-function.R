@@ -196,11 +196,11 @@ refuse_pmf <- function(name) {
 
 # Runs `work(batch function)`, which must have no effects beyond its value. A `set_up` asks at
 # points of the package's own choosing: it shows progress, and gets NaN where the function fails.
-# So does other work that goes `astray` from the mass. `batch(bound)` makes each batch function.
-with_batches <- function(bound, work, set_up = FALSE, astray = set_up, batch = batch_function) {
+# `batch(bound)` makes each batch function.
+with_batches <- function(bound, work, set_up = FALSE, batch = batch_function) {
   run <- function(bound, forgive = FALSE) {
     f <- batch(bound)
-    if (forgive) f <- forgiving(f, alive = !set_up)
+    if (forgive) f <- forgiving(f)
     failure <- attr(f, "failure")
     delay <- if (set_up) progress_delay() else Inf
     if (delay < Inf) {
@@ -212,7 +212,7 @@ with_batches <- function(bound, work, set_up = FALSE, astray = set_up, batch = b
   }
   # Forgiving takes time, so it starts only once the function has failed.
   attempt <- function(bound) {
-    if (!astray) {
+    if (!set_up) {
       return(run(bound))
     }
     tryCatch(run(bound), error = function(e) if (is_failure(e)) run(bound, TRUE) else stop(e))

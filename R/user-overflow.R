@@ -69,13 +69,3 @@ watched_by_name <- function(name, f, steps, depth) {
   is_step <- name %in% watched_steps && identical(f, baseenv()[[name]])
   if (is_step) steps[[name]] else watched(f, steps, depth)
 }
-
-# `wanted` says how to give logarithms, such as "`log_pdf`". It is NULL if they were given.
-refuse_overflow <- function(name, x, wanted) {
-  abort(
-    "`", name, "` drops at x = ", show_number(x), " only because a step of its formula overflows ",
-    "or underflows there, which would cut the law short. Write ",
-    if (is.null(wanted)) "every step" else "it", " in logarithms",
-    if (!is.null(wanted)) paste(" and give", wanted), "."
-  )
-}

@@ -1,1 +1,1 @@
-#define USER(X) X(first_passing) X(prepare_cdf) X(prepare_density) X(prepare_pmf) X(survey_quantile)
+#define USER(X) X(listed_weights) X(set_up_law) X(settle_accuracy)

@@ -125,6 +125,7 @@ test_that("failed calls leak nothing", {
 
 test_that("the boundary survives a collection at every allocation", {
   laws <- laws_of_each_kind()[c("table", "labels", "dates", "mvnorm", "transform")]
+  recipe <- law_continuous(pdf = dunif, lower = 0, upper = 1, tol = 0.01)$recipe
   work <- function() {
     list(
       lapply(laws, function(dist) after_seed(1, rlaw(2, unserialize(serialize(dist, NULL))))),
@@ -137,10 +138,7 @@ test_that("the boundary survives a collection at every allocation", {
           source = variates:::uniform_source(NULL, 1, 0)
         )
       ),
-      .Call(
-        variates:::C_prepare_density,
-        list(density = dunif, bounds = c(0, 1), breaks = numeric(), tol = 0.01)
-      )
+      .Call(variates:::C_set_up_law, list(recipe = recipe))
     )
   }
   want <- work()

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::inverse::{depth_above, moments_to_depth, Inverse, UpperTail};
 use super::recipe::values;
 use super::{refit, Recipe, Role};
-use crate::core::{Law, Moments, Nature, Purpose, Sampler, Shape, Tails};
+use crate::core::{kept, widest, Law, Moments, Nature, Purpose, Sampler, Shape, Tails};
 use crate::error::{Class, Short};
 use crate::fit::density::{self, Piecewise};
 use crate::function::{blame, mapping, Asking, Context, Function};
@@ -29,7 +29,7 @@ const MARGIN: usize = 4;
 pub struct Panels {
     pub stored: Vec<f64>,
     /// The cdf, and the ends of its panels.
-    unpacked: OnceLock<Result<(Piecewise, [f64; 2])>>,
+    unpacked: OnceLock<(Piecewise, [f64; 2])>,
 }
 
 impl Panels {
@@ -38,12 +38,11 @@ impl Panels {
     }
 
     fn unpacked(&self) -> Result<&(Piecewise, [f64; 2])> {
-        let unpack = || {
+        kept(&self.unpacked, || {
             let cdf = Piecewise::new(&self.stored)?;
-            let reach = crate::core::widest(cdf.knots().into_iter().map(|x| [x, x]));
+            let reach = widest(cdf.knots().into_iter().map(|x| [x, x]));
             Ok((cdf, reach))
-        };
-        self.unpacked.get_or_init(unpack).as_ref().map_err(Clone::clone)
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::core::sampler::Polynomials;
 use crate::core::sampling::Completed;
-use crate::core::{complete, exact_quantiles, Law, Moments, Purpose, Sampler};
+use crate::core::{complete, exact_quantiles, kept, Law, Moments, Purpose, Sampler};
 use crate::fit::table::{Table, COVERED_FROM};
 use crate::function::Context;
 use crate::numeric::level::Level;
@@ -19,7 +19,7 @@ pub struct Inverse {
     pub table: Table,
     pub support: [f64; 2],
     /// For quantiles. Draws have a sampler of their own.
-    polynomials: OnceLock<Result<Polynomials>>,
+    polynomials: OnceLock<Polynomials>,
 }
 
 impl Inverse {
@@ -46,8 +46,7 @@ impl Inverse {
             converted = p.iter().map(|&p| Scale::LOWER.of_level(scale.level(p))).collect();
             &converted
         };
-        let polynomials = self.polynomials.get_or_init(|| self.polynomials(false));
-        polynomials.as_ref().map_err(Clone::clone)?.map(context, u, out)?;
+        kept(&self.polynomials, || self.polynomials(false))?.map(context, u, out)?;
         for (x, &u) in out.iter_mut().zip(u) {
             *x = if COVERED_FROM < u && u < 1.0 { *x } else { f64::NAN };
         }
