@@ -84,14 +84,6 @@ ask <- function(dist, question, ...) {
 
 can_answer <- function(dist, question) .Call(C_has_cdf, dist)
 
-hosted_has_cdf <- function(dist) kind_methods(dist$kind)$can_answer(dist, "cdf")
-
-hosted_exact <- function(dist) {
-  tryCatch(exact_law(dist), variates_no_table = function(e) {
-    sub(".*quantile function: (.*)\\. Draw .*", "\\1", conditionMessage(e))
-  })
-}
-
 cannot_answer <- function(dist, question) {
   what <- switch(question,
     density = "density",

@@ -83,17 +83,7 @@ impl Hosted {
         let count = |name| law.field(name).number().map_or(1, |count| (count as usize).max(1));
         let shape = Shape {
             whole: nature == Nature::Discrete && law.field("storage").text() != Some("double"),
-            cdf: match law.field("kind").text() {
-                Some("sum" | "transform" | "random_sum")
-                    if r::call_helper(c"hosted_has_cdf", &[&law.to_robj()])?.as_bool()
-                        == Some(true) =>
-                {
-                    Cdf::Pending
-                }
-                Some("sum" | "transform" | "random_sum") => Cdf::Absent,
-                _ if nature == Nature::Multivariate => Cdf::Absent,
-                _ => Cdf::Known,
-            },
+            cdf: if nature == Nature::Multivariate { Cdf::Absent } else { Cdf::Known },
             exact_density: match law.field("kind").text() {
                 Some("quantile") => law.field("partner").field("kind").text() == Some("density"),
                 kind => kind != Some("cdf"),
@@ -155,14 +145,6 @@ impl Law for Hosted {
             self.quantile(context, p, scale, out)?;
         }
         Ok(())
-    }
-
-    fn resolved(&self, _: &mut Context) -> Result<Arc<dyn Law>> {
-        let exact = r::call_helper(c"hosted_exact", &[&self.law.get()?])?;
-        match exact.as_str() {
-            Some(reason) => Err(Error::NoTable(reason.into())),
-            None => read::part((&exact).into(), 1),
-        }
     }
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {

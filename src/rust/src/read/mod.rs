@@ -134,9 +134,7 @@ pub fn own(law: View, depth: usize) -> Result<Arc<dyn Law>> {
         "density" | "cdf" | "quantile" | "series" => return user::read(law, depth),
         "subjects" => return per_draw::read(law, depth),
         "survival" => return survival::read(law, depth),
-        "sum" | "transform" | "random_sum" | "computed" | "each" => {
-            return arithmetic::read(law, depth)
-        }
+        "sum" | "transform" | "random_sum" => return arithmetic::read(law, depth),
         "mvnorm" | "mvt" | "dirichlet" | "multinom" | "joint" | "mvmixture" => {
             return multivariate::read(law, depth)
         }

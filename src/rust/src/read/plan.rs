@@ -11,7 +11,6 @@ use variates_engine::function::Function;
 use variates_engine::laws::survival::events;
 use variates_engine::{Error, Result};
 
-use crate::calls::arithmetic;
 use crate::calls::multivariate;
 use crate::calls::subjects;
 use crate::fields::Fields;
@@ -19,7 +18,6 @@ use crate::function::Closure;
 use crate::read;
 use crate::session::with_context;
 use std::sync::Arc;
-use variates_engine::laws::arithmetic::{Transform, WeightedSum};
 use variates_engine::laws::multivariate::{Dirichlet, Multinomial, Multinormal};
 
 /// Well above what R lets laws nest to, and well below what would overflow the stack.
@@ -91,16 +89,6 @@ impl Compiler {
                 subjects::groups(plan)?,
             )?),
             "event times" => Box::new(subjects::event_times(plan, self.callback(plan)?)?),
-            "sum" => {
-                let terms = arithmetic::terms(plan, self.parts(plan, bulk, depth)?)?;
-                let shift = plan.number("shift").unwrap_or(0.0);
-                Box::new(WeightedSum::new(terms, plan.doubles("coef")?, shift)?)
-            }
-            "transform" => Box::new(Transform::new(
-                self.parts(plan, bulk, depth)?,
-                self.callback(plan)?,
-                plan.flag("with_draws"),
-            )?),
             "mvnorm" => {
                 let factor = plan.doubles("factor")?;
                 Box::new(Multinormal::new(plan.doubles("mean")?, factor)?)

@@ -85,7 +85,8 @@ impl Atoms {
         values.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let same = |a: &[f64; 3], b: &[f64; 3]| {
             let whole = a[0] == a[0].round() && b[0] == b[0].round();
-            a[0] == b[0] || (!whole && b[0] - a[0] <= ROUNDINGS * a[2].max(b[2]))
+            let gap = b[0] - a[0];
+            a[0] == b[0] || (!whole && gap.is_finite() && gap <= ROUNDINGS * a[2].max(b[2]))
         };
         let mut atoms = Self { lost, ..Self::default() };
         for run in values.chunk_by(same) {
@@ -114,6 +115,21 @@ impl Atoms {
         let mut sum = Sum::default();
         self.masses.iter().for_each(|&mass| sum.add(mass));
         sum.value()
+    }
+
+    pub fn mass_at(&self, x: f64) -> f64 {
+        let place = self.points.partition_point(|&point| point < x);
+        if self.points.get(place) == Some(&x) {
+            self.masses[place]
+        } else {
+            0.0
+        }
+    }
+
+    /// Without those at infinity.
+    pub fn finite(&self) -> Self {
+        let (points, masses) = self.iter().filter(|(x, _)| x.is_finite()).unzip();
+        Self { points, masses, lost: self.lost }
     }
 
     /// Without the tails that are lighter than `depth`.
@@ -151,6 +167,7 @@ impl Atoms {
         Self::gather(values, lost)
     }
 
+    /// Both must be finite.
     pub fn plus(&self, other: &Self, work: &mut Work) -> Result<Self> {
         let lost = self.lost + other.lost;
         let pairs = self.points.len() * other.points.len();
@@ -172,11 +189,7 @@ impl Atoms {
         let sums = self
             .iter()
             .flat_map(|(x, p)| other.iter().map(move |(y, q)| [x + y, p * q, x.abs() + y.abs()]));
-        let values: Vec<[f64; 3]> = sums.collect();
-        if values.iter().any(|value| value[0].is_nan()) {
-            return Err(Error::Function("infinite values of both signs meet in it".into()));
-        }
-        Ok(Self::gather(values, lost))
+        Ok(Self::gather(sums.collect(), lost))
     }
 
     fn places(&self, step: f64) -> usize {

@@ -1,6 +1,6 @@
 //! The continuous part of a law, as a row of [`Piece`]s.
 
-use super::piece::{Piece, Place, Profile, PACKED};
+use super::piece::{Piece, Place, Profile};
 
 #[derive(Clone, Debug)]
 pub struct Curve {
@@ -94,28 +94,5 @@ impl Curve {
         };
         let tail = |piece: &Piece, offset| self.turned(piece, piece.tail(offset), first.upper);
         close.unwrap_or_else(|| (tail(last, to) - tail(first, from)).abs())
-    }
-
-    pub fn pack(&self, out: &mut Vec<f64>) {
-        out.extend([self.mass, self.centre, self.spread, self.error, self.knots.len() as f64]);
-        out.extend(self.ends.iter().chain(&self.floors).chain(&self.knots));
-        self.inner().iter().for_each(|piece| piece.pack(out));
-    }
-
-    pub fn unpack(packed: &[f64]) -> Option<Self> {
-        let (&[mass, centre, spread, error, knots, lower, upper, below, above], rest) =
-            packed.split_first_chunk()?;
-        let (knots, pieces) = rest.split_at_checked(knots as usize)?;
-        let inner: Vec<Piece> = pieces.as_chunks::<PACKED>().0.iter().map(Piece::unpack).collect();
-        (!inner.is_empty()).then(|| Self {
-            pieces: with_margins(inner),
-            mass,
-            ends: [lower, upper],
-            knots: knots.to_vec(),
-            centre,
-            spread,
-            floors: [below, above],
-            error,
-        })
     }
 }

@@ -48,14 +48,11 @@ pub struct Work<'a> {
 }
 
 impl<'a> Work<'a> {
-    /// For a u-error of 1e-10, with room for a million terms.
-    pub fn new(poll: Poll<'a>) -> Self {
-        Self { tolerance: 2e-13, depth: DEPTH, spent: 0, poll }
-    }
-
-    /// For a u-error of 1e-8, over the many convolutions of a random sum.
-    pub fn coarse(poll: Poll<'a>) -> Self {
-        Self { tolerance: 2e-11, depth: 1e-24, ..Self::new(poll) }
+    /// For a u-error of 1e-10, with room for a million terms. If coarse, for one of 1e-8 over the many
+    /// convolutions of a random sum.
+    pub fn new(poll: Poll<'a>, is_coarse: bool) -> Self {
+        let (tolerance, depth) = if is_coarse { (2e-11, 1e-24) } else { (2e-13, DEPTH) };
+        Self { tolerance, depth, spent: 0, poll }
     }
 
     /// For a sum of many different terms. Far tails are most of the work, and each fit is used
@@ -105,6 +102,25 @@ impl Measure {
         self.curve.as_ref().map(|curve| curve.ends)
     }
 
+    /// The least and the greatest value that it lists or covers.
+    pub fn ends(&self) -> [f64; 2] {
+        let points = &self.atoms.points;
+        let all = points.first().into_iter().chain(points.last()).copied();
+        let all = all.chain(self.continuous_ends().into_iter().flatten());
+        all.fold([f64::INFINITY, f64::NEG_INFINITY], |ends, x| [ends[0].min(x), ends[1].max(x)])
+    }
+
+    /// Where the density is not smooth.
+    pub fn knots(&self) -> &[f64] {
+        self.curve.as_ref().map_or(&[], |curve| &curve.knots)
+    }
+
+    /// About the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        let pieces = self.curve.as_ref().map_or(0, |curve| size_of_val(&*curve.pieces));
+        pieces + 2 * size_of_val(&*self.atoms.points)
+    }
+
     /// For each tail, the mass below which it has no digits.
     pub fn floors(&self) -> [f64; 2] {
         self.curve
@@ -128,17 +144,36 @@ impl Measure {
         Ok(Self { atoms: self.atoms.scaled(scale), curve: blend.fit(work)? })
     }
 
+    /// Adds to `sums` the atoms that the sum of two has at infinity, where either term puts it.
+    fn add_infinite_sums(&self, other: &Self, sums: &mut Atoms) -> Result<()> {
+        const INFINITIES: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+        let [x, y] = [self, other].map(|term| INFINITIES.map(|end| term.atoms.mass_at(end)));
+        if [x, y] == [[0.0; 2]; 2] {
+            return Ok(());
+        }
+        let clash = x[0] * y[1] + x[1] * y[0];
+        if clash > transform::NEGLIGIBLE {
+            return Err(Error::Function("infinite values of both signs meet in it".into()));
+        }
+        let [finite_x, finite_y] = [self, other].map(|term| {
+            term.atoms.finite().mass() + term.curve.as_ref().map_or(0.0, |curve| curve.mass)
+        });
+        let masses = [0, 1].map(|side| x[side] * (finite_y + y[side]) + y[side] * finite_x);
+        let infinite = Atoms { points: INFINITIES.to_vec(), masses: masses.to_vec(), lost: clash };
+        *sums = Atoms::mix([(1.0, &*sums), (1.0, &infinite)].into_iter());
+        Ok(())
+    }
+
     /// The sum of a pair, if one is given, mixed with weighted others. One fit serves for all.
     fn combine(pair: Option<[&Self; 2]>, others: &[(f64, &Self)], work: &mut Work) -> Result<Self> {
         let (mut blend, mut sums) = (Blend::default(), Atoms::default());
         if let Some([x, y]) = pair {
-            sums = x.atoms.plus(&y.atoms, work)?;
-            for (moved, by) in [(x, y), (y, x)] {
+            let finite = [x, y].map(|measure| measure.atoms.finite());
+            sums = finite[0].plus(&finite[1], work)?;
+            x.add_infinite_sums(y, &mut sums)?;
+            for (moved, by) in [x, y].into_iter().zip(finite.into_iter().rev()) {
                 if let Some(curve) = &moved.curve {
-                    if by.atoms.points.iter().any(|shift| shift.is_infinite()) {
-                        return Err(Error::Function("a part has infinite values".into()));
-                    }
-                    blend.add_copies(curve, 1.0, by.atoms.clone());
+                    blend.add_copies(curve, 1.0, by);
                 }
             }
             x.curve.iter().zip(&y.curve).for_each(|(x, y)| blend.set_pair(x, y));
@@ -199,10 +234,10 @@ impl Measure {
     fn sum(mut terms: Vec<Self>, work: &mut Work) -> Result<Self> {
         terms.sort_by_key(|term| term.curve.is_none());
         let discrete = terms.split_off(terms.partition_point(|term| term.curve.is_some()));
-        let mut total = Self::in_pairs(terms, work)?;
-        if total.curve.is_none() {
+        if terms.is_empty() {
             return Self::in_pairs(discrete, work);
         }
+        let mut total = Self::in_pairs(terms, work)?;
         // Whole numbers have few sums. Other atoms may have too many to list, but not to add in
         // turn.
         let (whole, rest): (Vec<Self>, _) = discrete
@@ -250,21 +285,5 @@ impl Measure {
         }
         total.atoms.lost += counts.lost;
         self.times(first, work)?.plus(&total, work)
-    }
-
-    /// As numbers, for the host to keep between calls. The form is not frozen: no law holds it.
-    pub fn pack(&self) -> Vec<f64> {
-        let mut packed = vec![self.atoms.lost, self.atoms.points.len() as f64];
-        packed.extend(self.atoms.points.iter().chain(&self.atoms.masses));
-        self.curve.iter().for_each(|curve| curve.pack(&mut packed));
-        packed
-    }
-
-    pub fn unpack(packed: &[f64]) -> Option<Self> {
-        let (&[lost, count], rest) = packed.split_first_chunk()?;
-        let (points, rest) = rest.split_at_checked(count as usize)?;
-        let (masses, rest) = rest.split_at_checked(count as usize)?;
-        let atoms = Atoms { points: points.to_vec(), masses: masses.to_vec(), lost };
-        Some(Self { atoms, curve: if rest.is_empty() { None } else { Some(Curve::unpack(rest)?) } })
     }
 }

@@ -74,9 +74,6 @@ pub struct Piece {
     half: f64,
 }
 
-/// The numbers that a piece is kept as.
-pub const PACKED: usize = 7 + TERMS;
-
 impl Piece {
     /// With a series that is yet to be given.
     pub fn new(
@@ -107,17 +104,6 @@ impl Piece {
             chebyshev::derivative(&series, if self.upper { -2.0 } else { 2.0 } * self.half);
         self.series = series;
         self
-    }
-
-    pub fn pack(&self, out: &mut Vec<f64>) {
-        out.extend([self.anchor, self.upper.into(), (self.shape as u8).into()]);
-        out.extend(self.offsets.iter().chain(&self.tails).chain(&self.series));
-    }
-
-    pub fn unpack(packed: &[f64; PACKED]) -> Self {
-        let [anchor, upper, shape, from, to, first, last, series @ ..] = *packed;
-        let shape = [Profile::Straight, Profile::Even, Profile::Geometric][(shape as usize).min(2)];
-        Self::new(anchor, [from, to], upper != 0.0, [first, last], shape).with_series(series)
     }
 
     pub fn width(&self) -> f64 {

@@ -3,6 +3,8 @@
 //! Past its last piece a tail goes on as it was going, so that it has no false end. That is far
 //! below any mass that is promised, and there the answers are estimates.
 
+use std::sync::Arc;
+
 use super::curve::Curve;
 use super::piece::{Piece, Place, Profile};
 use super::Measure;
@@ -93,14 +95,15 @@ impl Beyond {
 }
 
 pub struct Reading {
-    measure: Measure,
+    measure: Arc<Measure>,
     /// For each gap between atoms, the mass of those before it and of those after it.
     steps: [Vec<f64>; 2],
     beyond: Option<[(Beyond, Option<Beyond>); 2]>,
 }
 
 impl Reading {
-    pub fn new(measure: Measure) -> Self {
+    pub fn new(measure: impl Into<Arc<Measure>>) -> Self {
+        let measure: Arc<Measure> = measure.into();
         let masses = || measure.atoms.masses.iter().copied();
         let steps =
             [sums_before(masses().chain([0.0])), sums_after([0.0].into_iter().chain(masses()))];
@@ -161,9 +164,9 @@ impl Reading {
 
     /// At an atom, its mass.
     pub fn log_density(&self, x: f64) -> f64 {
-        let atoms = &self.measure.atoms;
-        if let Ok(i) = atoms.points.binary_search_by(|point| (point + 0.0).total_cmp(&(x + 0.0))) {
-            return atoms.masses[i].ln();
+        let mass = self.measure.atoms.mass_at(x);
+        if mass > 0.0 {
+            return mass.ln();
         }
         self.measure.curve.as_ref().map_or(f64::NEG_INFINITY, |curve| {
             let (piece, offset) = curve.find(Place::at(x));
@@ -175,8 +178,8 @@ impl Reading {
         })
     }
 
-    pub fn atoms(&self) -> &[f64] {
-        &self.measure.atoms.points
+    pub fn measure(&self) -> &Measure {
+        &self.measure
     }
 
     /// The table of the inverse, with a u-error of at most `tolerance` against this cdf.

@@ -6,12 +6,14 @@ use statrs::function::gamma::{gamma_lr, gamma_ur};
 
 use super::part::Facts;
 use super::*;
+use crate::function::{Context, Offline};
+use crate::numeric::simd::Path;
 
 const LINE: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 const HALF_LINE: [f64; 2] = [0.0, f64::INFINITY];
 
 fn with_work<T>(make: impl FnOnce(&mut Work) -> Result<T>) -> T {
-    make(&mut Work::new(&mut || Ok(()))).unwrap()
+    make(&mut Work::new(&mut || Ok(()), false)).unwrap()
 }
 
 fn known(ends: [f64; 2], tail: impl Fn(f64, bool) -> f64) -> Measure {
@@ -133,9 +135,10 @@ fn the_fourier_transform_agrees_with_the_products() {
 
 #[test]
 fn a_function_that_turns_and_has_a_flat_gives_a_curve_and_an_atom() {
-    let mut function = |x: &[f64]| Ok(x.iter().map(|x| (x - 0.3).powi(2).min(4.0)).collect());
-    let request = transform::Request { function: &mut function, limits: [4.0; 2] };
-    let image = with_work(|work| known(LINE, laplace).transformed(request, work));
+    let function = |x: f64| (x - 0.3).powi(2).min(4.0);
+    let host = &mut Offline;
+    let context = &mut Context::new(Path::fastest(), host);
+    let image = with_work(|work| known(LINE, laplace).transformed(&function, context, work));
     let outside = |y: f64| laplace(0.3 - y.sqrt(), false) + laplace(0.3 + y.sqrt(), true);
     assert_eq!(image.atoms.points, [4.0]);
     assert!((image.atoms.masses[0] / outside(4.0) - 1.0).abs() < 1e-13);

@@ -1,6 +1,6 @@
 //! A stretch on which a function is monotone, and the places at which it takes given values.
 
-use super::samples::{Sample, Subject};
+use super::samples::{Operand, Sample};
 use crate::fit::measure::piece::Place;
 use crate::numeric::float::{cuts_by_rank, steps};
 use crate::Result;
@@ -17,14 +17,14 @@ pub struct Branch {
 }
 
 impl Branch {
-    pub fn new(subject: &Subject, samples: &[Sample], mut ends: [Place; 2]) -> Self {
+    pub fn new(operand: &Operand, samples: &[Sample], mut ends: [Place; 2]) -> Self {
         let mut samples = samples.to_vec();
         if samples[0].y > samples[samples.len() - 1].y {
             samples.reverse();
             ends.reverse();
         }
         (1..samples.len()).for_each(|i| samples[i].y = samples[i].y.max(samples[i - 1].y));
-        Self { samples, ends, mass: subject.curve.mass_between(ends[0], ends[1]) }
+        Self { samples, ends, mass: operand.curve.mass_between(ends[0], ends[1]) }
     }
 
     /// The sample of the least value or of the greatest.
@@ -52,7 +52,7 @@ pub fn crossing([low, high]: [Sample; 2], y: f64) -> Place {
 /// middle, which cannot fail. That takes fewer rounds than a [`crate::numeric::root::Bracket`], and
 /// the rounds are the cost.
 pub fn roots(
-    subject: &mut Subject,
+    operand: &mut Operand,
     mut brackets: Vec<([Sample; 2], f64)>,
     wanted: &[bool],
 ) -> Result<Vec<Place>> {
@@ -74,7 +74,7 @@ pub fn roots(
             [(guess - reach).next_down(), (guess + reach).next_up(), middle]
                 .map(|x| x.max(a.next_up()).min(b.next_down()))
         };
-        let seen = subject.at(&open.iter().flat_map(tries).collect::<Vec<f64>>())?;
+        let seen = operand.at(&open.iter().flat_map(tries).collect::<Vec<f64>>())?;
         for ((i, trust), seen) in open.iter_mut().zip(seen.chunks(3)) {
             let (bracket, y) = &mut brackets[*i];
             for &sample in seen {

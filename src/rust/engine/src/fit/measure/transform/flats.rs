@@ -4,7 +4,7 @@
 //! far more than its rounding a little way past its edge.
 
 use super::samples::{
-    inside, merge, too_intricate, Sample, Subject, MOST_SAMPLES, NEGLIGIBLE, OFF_CENTRE,
+    inside, merge, too_intricate, Operand, Sample, MOST_SAMPLES, NEGLIGIBLE, OFF_CENTRE,
 };
 use crate::numeric::float::steps;
 use crate::numeric::search::{self, Lattice, Problem};
@@ -20,7 +20,7 @@ const LEAVES_BY: f64 = 1024.0;
 
 /// For each pair, going from its first sample toward the second: the last double at which the
 /// function keeps its value, and the next.
-pub fn edges(subject: &mut Subject, pairs: &[[Sample; 2]]) -> Result<Vec<[Sample; 2]>> {
+pub fn edges(operand: &mut Operand, pairs: &[[Sample; 2]]) -> Result<Vec<[Sample; 2]>> {
     let problem = |[a, b]: &[Sample; 2]| Problem {
         guess: f64::NAN,
         lower: a.x.min(b.x).next_up(),
@@ -38,7 +38,7 @@ pub fn edges(subject: &mut Subject, pairs: &[[Sample; 2]]) -> Result<Vec<[Sample
                     1.0
                 }
             };
-            Ok(subject.at(x)?.into_iter().zip(which).map(verdict).collect())
+            Ok(operand.at(x)?.into_iter().zip(which).map(verdict).collect())
         },
     )?;
     let x = found.iter().enumerate().flat_map(|(i, &x)| {
@@ -48,16 +48,16 @@ pub fn edges(subject: &mut Subject, pairs: &[[Sample; 2]]) -> Result<Vec<[Sample
             [x, x.next_down()]
         }
     });
-    Ok(subject.at(&x.collect::<Vec<f64>>())?.as_chunks().0.to_vec())
+    Ok(operand.at(&x.collect::<Vec<f64>>())?.as_chunks().0.to_vec())
 }
 
 /// Adds the edges of the flats to `samples`, and returns for each cell whether it is on one.
-pub fn find(subject: &mut Subject, samples: &mut Vec<Sample>) -> Result<Vec<bool>> {
+pub fn find(operand: &mut Operand, samples: &mut Vec<Sample>) -> Result<Vec<bool>> {
     // Samples are known by the bits of x: those that have had a companion, the edges that have been
     // looked past, and those that lie on a true flat.
     let (mut probed, mut settled, mut on_flat) = (HashSet::new(), HashSet::new(), HashSet::new());
     loop {
-        subject.work.spend(samples.len())?;
+        operand.work.spend(samples.len())?;
         let cells: Vec<&[Sample]> =
             samples.windows(2).filter(|pair| probed.insert(pair[0].x.to_bits())).collect();
         let x: Vec<f64> =
@@ -66,7 +66,7 @@ pub fn find(subject: &mut Subject, samples: &mut Vec<Sample>) -> Result<Vec<bool
         let telling =
             |(seen, pair): &(Sample, &[Sample])| (seen.y == pair[0].y) != (pair[1].y == pair[0].y);
         let companions: Vec<Sample> =
-            subject.at(&x)?.into_iter().zip(cells).filter(telling).map(|pair| pair.0).collect();
+            operand.at(&x)?.into_iter().zip(cells).filter(telling).map(|pair| pair.0).collect();
         probed.extend(companions.iter().map(|sample| sample.x.to_bits()));
         merge(samples, companions);
 
@@ -81,7 +81,7 @@ pub fn find(subject: &mut Subject, samples: &mut Vec<Sample>) -> Result<Vec<bool
                     continue;
                 };
                 if settled.insert((own.x.to_bits(), next.x > own.x))
-                    && subject.tail(own.x).max(subject.tail(next.x)) > NEGLIGIBLE
+                    && operand.tail(own.x).max(operand.tail(next.x)) > NEGLIGIBLE
                 {
                     pairs.push([own, next]);
                     others.push(other.x);
@@ -92,14 +92,14 @@ pub fn find(subject: &mut Subject, samples: &mut Vec<Sample>) -> Result<Vec<bool
         if pairs.is_empty() {
             break;
         }
-        let found = edges(subject, &pairs)?;
+        let found = edges(operand, &pairs)?;
         let (low, high) = (samples[0].x, samples[samples.len() - 1].x);
-        let spread = subject.curve.spread;
+        let spread = operand.curve.spread;
         let past = found.iter().zip(&others).flat_map(|([_, next], other)| {
             let width = (next.x - other).clamp(-spread, spread);
             PAST.map(|share| (next.x + share * width).clamp(low, high))
         });
-        let past = subject.at(&past.collect::<Vec<f64>>())?;
+        let past = operand.at(&past.collect::<Vec<f64>>())?;
         let (mut more, mut middles) = (Vec::new(), Vec::new());
         for (([edge, next], past), [_, far]) in
             found.into_iter().zip(past.chunks(PAST.len())).zip(pairs)
@@ -108,7 +108,7 @@ pub fn find(subject: &mut Subject, samples: &mut Vec<Sample>) -> Result<Vec<bool
             let nearer =
                 Some(&far).filter(|far| (far.x - edge.x).abs() < (past[0].x - edge.x).abs());
             let has_left =
-                |seen: &Sample| (seen.y - edge.y).abs() > LEAVES_BY * subject.rounding(edge.y);
+                |seen: &Sample| (seen.y - edge.y).abs() > LEAVES_BY * operand.rounding(edge.y);
             if past.iter().chain(nearer).chain([&next]).any(has_left) {
                 on_flat.insert((edge.x + 0.0).to_bits());
                 settled.insert((edge.x.to_bits(), next.x > edge.x));
@@ -116,7 +116,7 @@ pub fn find(subject: &mut Subject, samples: &mut Vec<Sample>) -> Result<Vec<bool
                 middles.push(inside(next.x.min(far.x), next.x.max(far.x), OFF_CENTRE));
             }
         }
-        more.extend(subject.at(&middles)?);
+        more.extend(operand.at(&middles)?);
         merge(samples, more);
         if samples.len() > MOST_SAMPLES {
             return Err(too_intricate("steps"));
@@ -125,7 +125,7 @@ pub fn find(subject: &mut Subject, samples: &mut Vec<Sample>) -> Result<Vec<bool
     let mut flat = Vec::new();
     for run in samples.chunk_by(|a, b| a.y == b.y) {
         let whole =
-            subject.mass(run[0].x, run[run.len() - 1].x) > subject.curve.mass - 1e3 * NEGLIGIBLE;
+            operand.mass(run[0].x, run[run.len() - 1].x) > operand.curve.mass - 1e3 * NEGLIGIBLE;
         let real = whole || run.iter().any(|sample| on_flat.contains(&(sample.x + 0.0).to_bits()));
         flat.extend(std::iter::repeat_n(real, run.len() - 1).chain([false]));
     }

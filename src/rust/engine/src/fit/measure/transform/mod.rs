@@ -10,10 +10,12 @@ mod samples;
 use super::part::Facts;
 use super::piece::Place;
 use super::{Atoms, Measure, Query, Work};
+use crate::function::{mapping, Asking, Context, Function};
 use crate::numeric::Mapping;
 use crate::{Error, Result};
 use branch::Branch;
-use samples::{merge, Sample, Subject, NEGLIGIBLE};
+use samples::{merge, Operand, Sample};
+pub use samples::{undefined, NEGLIGIBLE};
 
 /// A value this many times the function's typical size, at a turn, is a pole.
 const POLE: f64 = 1e13;
@@ -25,23 +27,22 @@ const FINEST_TURN: f64 = 1e-27;
 /// A root is left rough if the mass in doubt is under this share of the tail that it adds to.
 const IDLE: f64 = 1e-16;
 
-pub struct Request<'a> {
-    pub function: &'a mut dyn Mapping,
-    /// The function at the ends of the continuous part, or NaN.
-    pub limits: [f64; 2],
-}
-
 impl Measure {
-    /// The law of a function of this one.
-    pub fn transformed(&self, request: Request, work: &mut Work) -> Result<Self> {
-        let mapped =
-            request.function.evaluate(&self.atoms.points)?.into_iter().zip(self.atoms.iter());
+    /// The law of a function of this one, for the context's first draw.
+    pub fn transformed(
+        &self,
+        function: &dyn Function,
+        context: &mut Context,
+        work: &mut Work,
+    ) -> Result<Self> {
+        let mapped = mapping(function, context, Asking::ForSetUp).evaluate(&self.atoms.points)?;
+        let mapped = mapped.into_iter().zip(self.atoms.iter());
         let (mut values, mut lost) = (Vec::new(), self.atoms.lost);
         for (y, (x, mass)) in mapped {
             if !y.is_nan() {
                 values.push([y, mass, y.abs()]);
             } else if mass > NEGLIGIBLE {
-                return Err(samples::undefined(x));
+                return Err(undefined(&[x]));
             } else {
                 lost += mass;
             }
@@ -49,32 +50,36 @@ impl Measure {
         let Some(curve) = &self.curve else {
             return Ok(Self::discrete(Atoms::gather(values, lost)));
         };
-        let mut subject = Subject { function: request.function, curve, work, scale: 0.0 };
-        let (mut samples, undefined) = subject.survey()?;
+        let context = context.with(context.draws);
+        let mut operand = Operand { function, context, curve, work, scale: 0.0 };
+        let (mut samples, without_value) = operand.survey()?;
         if samples.len() < 2 {
             return Err(Error::Function("a part is narrower than doubles can tell".into()));
         }
-        let ends = curve.ends.into_iter().zip(request.limits).filter(|(x, _)| x.is_finite());
+        // A formula need not hold at the ends of the law, and then these are NaN.
+        let mut limit = |side: usize| function.value_or_nan(&mut operand.context, curve.ends[side]);
+        let limits = [limit(0)?, limit(1)?];
+        let ends = curve.ends.into_iter().zip(limits).filter(|(x, _)| x.is_finite());
         merge(&mut samples, ends.map(|(x, y)| Sample { x, y }));
-        subject.sharpen(&mut samples)?;
-        let flat = flats::find(&mut subject, &mut samples)?;
-        let mut branches = split(&subject, &samples, &flat, &mut values);
+        operand.sharpen(&mut samples)?;
+        let flat = flats::find(&mut operand, &mut samples)?;
+        let mut branches = split(&operand, &samples, &flat, &mut values);
         let continuous =
             |branches: &[Branch]| branches.iter().map(|branch| branch.mass).sum::<f64>();
         let whole = continuous(&branches);
         // What is left beside steps, or inside a jump, is no branch to speak of.
         let least = if whole < 1e3 * NEGLIGIBLE { whole } else { 0.0 };
         branches.retain(|branch| branch.mass > least && branch.samples.len() > 3);
-        lost += undefined + (whole - continuous(&branches));
+        lost += without_value + (whole - continuous(&branches));
         let atoms = Atoms::gather(values, lost);
         if branches.is_empty() {
             return Ok(Self::discrete(Atoms { lost: lost + curve.error, ..atoms }));
         }
-        let facts = facts(&mut subject, &branches, &samples, request.limits)?;
+        let facts = facts(&mut operand, &branches, &samples, limits)?;
         // The fit and the function it calls each count their own work.
         let mut no_poll = || Ok(());
-        let mut fitting = Work { poll: &mut no_poll, ..*subject.work };
-        let mut tails = |queries: &[Query]| tails(&mut subject, &branches, queries);
+        let mut fitting = Work { poll: &mut no_poll, ..*operand.work };
+        let mut tails = |queries: &[Query]| tails(&mut operand, &branches, queries);
         let mut measure = Self::from_tails(atoms, &mut tails, facts, &mut fitting)?;
         measure.curve.iter_mut().for_each(|own| own.error += 2.0 * curve.error);
         Ok(measure)
@@ -83,7 +88,7 @@ impl Measure {
 
 /// The monotone branches. The flats between them are added to `values`.
 fn split(
-    subject: &Subject,
+    operand: &Operand,
     samples: &[Sample],
     flat: &[bool],
     values: &mut Vec<[f64; 3]>,
@@ -106,12 +111,12 @@ fn split(
     for run in (0..flat.len()).map(value).collect::<Vec<_>>().chunk_by(|a, b| a == b) {
         let end = start + run.len();
         if let Some(y) = run[0] {
-            values.push([y, subject.curve.mass_between(place(start), place(end)), y.abs()]);
+            values.push([y, operand.curve.mass_between(place(start), place(end)), y.abs()]);
         } else {
-            let turns = subject.turns(&samples[start..=end]).into_iter().map(|(i, _)| start + i);
+            let turns = operand.turns(&samples[start..=end]).into_iter().map(|(i, _)| start + i);
             let cuts: Vec<usize> = [start].into_iter().chain(turns).chain([end]).collect();
             branches.extend(cuts.windows(2).map(|cut| {
-                Branch::new(subject, &samples[cut[0]..=cut[1]], [place(cut[0]), place(cut[1])])
+                Branch::new(operand, &samples[cut[0]..=cut[1]], [place(cut[0]), place(cut[1])])
             }));
         }
         start = end;
@@ -122,17 +127,17 @@ fn split(
 /// What the ends of the branches tell of the result: its support, its knots, and where it has
 /// digits.
 fn facts(
-    subject: &mut Subject,
+    operand: &mut Operand,
     branches: &[Branch],
     samples: &[Sample],
     limits: [f64; 2],
 ) -> Result<Facts> {
-    let curve = subject.curve;
+    let curve = operand.curve;
     let pairs: Vec<[Sample; 2]> = branches
         .iter()
         .flat_map(|branch| [0, 1].map(|side| [branch.end(side), branch.end(1 - side)]))
         .collect();
-    let first_steps = flats::edges(subject, &pairs)?;
+    let first_steps = flats::edges(operand, &pairs)?;
     let mut facts = Facts {
         mass: branches.iter().map(|branch| branch.mass).sum(),
         ends: [f64::INFINITY, f64::NEG_INFINITY],
@@ -143,7 +148,7 @@ fn facts(
     for (k, ([end, _], [last, next])) in pairs.into_iter().zip(first_steps).enumerate() {
         let (side, sign) = (k % 2, [-1.0, 1.0][k % 2]);
         let outer = [0, samples.len() - 1].iter().position(|&i| samples[i].x == end.x);
-        let mut extreme = if end.y.abs() > POLE * subject.scale && outer.is_none() {
+        let mut extreme = if end.y.abs() > POLE * operand.scale && outer.is_none() {
             end.y * f64::INFINITY
         } else {
             end.y
@@ -151,7 +156,7 @@ fn facts(
         if let Some(outer) = outer.filter(|&outer| end.x != curve.ends[outer]) {
             // With no limit to go by, a function that is still moving at the last samples goes on.
             let before = samples[if outer == 0 { 1 } else { samples.len() - 2 }];
-            let settled = (end.y - before.y).abs() <= COARSEST_GRAIN * subject.scale;
+            let settled = (end.y - before.y).abs() <= COARSEST_GRAIN * operand.scale;
             extreme = match limits[outer] {
                 limit if sign * limit >= sign * end.y => limit,
                 _ if settled => end.y,
@@ -165,15 +170,15 @@ fn facts(
         // A tail that starts inside the law is as fine as the turn was found, unless the law is not
         // smooth there, when it has the rounding of the cdf.
         let mut floor = match outer {
-            Some(outer) => curve.floors[outer].max(8.0 * subject.tail(end.x).min(NEGLIGIBLE)),
-            None if curve.is_even_around(end.x) => FINEST_TURN * subject.tail(end.x),
-            None => 16.0 * f64::EPSILON * subject.tail(end.x),
+            Some(outer) => curve.floors[outer].max(8.0 * operand.tail(end.x).min(NEGLIGIBLE)),
+            None if curve.is_even_around(end.x) => FINEST_TURN * operand.tail(end.x),
+            None => 16.0 * f64::EPSILON * operand.tail(end.x),
         };
         match (next.y - last.y).abs() {
-            grain if grain <= COARSEST_GRAIN * subject.scale => {
+            grain if grain <= COARSEST_GRAIN * operand.scale => {
                 facts.grains.push([end.y, 2.0 * grain])
             }
-            _ => floor += 16.0 * subject.mass(last.x, next.x),
+            _ => floor += 16.0 * operand.mass(last.x, next.x),
         }
         facts.floors[side] += floor;
     }
@@ -183,13 +188,13 @@ fn facts(
         .copied()
         .filter(|&x| samples[0].x < x && x < samples[samples.len() - 1].x)
         .collect();
-    facts.knots.extend(subject.at(&inner)?.iter().map(|sample| sample.y));
+    facts.knots.extend(operand.at(&inner)?.iter().map(|sample| sample.y));
     Ok(facts)
 }
 
-fn tails(subject: &mut Subject, branches: &[Branch], queries: &[Query]) -> Result<Vec<f64>> {
+fn tails(operand: &mut Operand, branches: &[Branch], queries: &[Query]) -> Result<Vec<f64>> {
     let (mut tails, mut brackets, mut owners) = (vec![0.0; queries.len()], Vec::new(), Vec::new());
-    subject.work.spend(branches.len() * queries.len())?;
+    operand.work.spend(branches.len() * queries.len())?;
     for (i, &(place, upper)) in queries.iter().enumerate() {
         let y = place.rounded();
         for branch in branches {
@@ -203,14 +208,14 @@ fn tails(subject: &mut Subject, branches: &[Branch], queries: &[Query]) -> Resul
     }
     let mut rough = tails.clone();
     for (&(bracket, y), &(i, end)) in brackets.iter().zip(&owners) {
-        rough[i] += subject.curve.mass_between(end, branch::crossing(bracket, y));
+        rough[i] += operand.curve.mass_between(end, branch::crossing(bracket, y));
     }
     let matters = |(([a, b], _), (i, _)): (&([Sample; 2], f64), &(usize, Place))| {
-        subject.mass(a.x, b.x) > IDLE * rough[*i]
+        operand.mass(a.x, b.x) > IDLE * rough[*i]
     };
     let wanted: Vec<bool> = brackets.iter().zip(&owners).map(matters).collect();
-    for (root, (i, end)) in branch::roots(subject, brackets, &wanted)?.into_iter().zip(owners) {
-        tails[i] += subject.curve.mass_between(end, root);
+    for (root, (i, end)) in branch::roots(operand, brackets, &wanted)?.into_iter().zip(owners) {
+        tails[i] += operand.curve.mass_between(end, root);
     }
     Ok(tails)
 }

@@ -4,6 +4,7 @@ use crate::error::Short;
 use crate::fit::measure::curve::Curve;
 use crate::fit::measure::piece::Place;
 use crate::fit::measure::Work;
+use crate::function::{mapping, Asking, Context, Function};
 use crate::numeric::float::{cuts_by_rank, sort_unique, spans_magnitudes, steps};
 use crate::numeric::Mapping;
 use crate::{Error, Result};
@@ -28,8 +29,9 @@ pub struct Sample {
 }
 
 /// The function, and the law of its argument.
-pub struct Subject<'a, 'b> {
-    pub function: &'a mut dyn Mapping,
+pub struct Operand<'a, 'b> {
+    pub function: &'a dyn Function,
+    pub context: Context<'a>,
     pub curve: &'a Curve,
     pub work: &'a mut Work<'b>,
     /// A typical size of the function's values, against which its rounding is judged.
@@ -40,10 +42,11 @@ pub fn too_intricate(what: &str) -> Error {
     Error::Function(format!("its function has too many {what} where the law has mass"))
 }
 
-pub fn undefined(x: f64) -> Error {
+pub fn undefined(arguments: &[f64]) -> Error {
+    let shown: Vec<String> = arguments.iter().map(|&x| Short(x).to_string()).collect();
     Error::Input(format!(
         "`f` is NaN or NA at ({}). It must be defined wherever its laws have mass.",
-        Short(x)
+        shown.join(", ")
     ))
 }
 
@@ -62,10 +65,11 @@ pub fn merge(samples: &mut Vec<Sample>, more: impl IntoIterator<Item = Sample>) 
     samples.dedup_by_key(|sample| sample.x);
 }
 
-impl Subject<'_, '_> {
+impl Operand<'_, '_> {
     pub fn at(&mut self, x: &[f64]) -> Result<Vec<Sample>> {
         self.work.spend(CALL * x.len())?;
-        Ok(x.iter().zip(self.function.evaluate(x)?).map(|(&x, y)| Sample { x, y }).collect())
+        let y = mapping(self.function, &mut self.context, Asking::ForSetUp).evaluate(x)?;
+        Ok(x.iter().zip(y).map(|(&x, y)| Sample { x, y }).collect())
     }
 
     pub fn mass(&self, from: f64, to: f64) -> f64 {
@@ -142,7 +146,7 @@ impl Subject<'_, '_> {
         let mass = |pair: &[Sample]| self.mass(pair[0].x, pair[1].x);
         let lost: f64 = failures().map(mass).sum();
         match failures().max_by(|a, b| mass(a).total_cmp(&mass(b))) {
-            Some(pair) if lost > 1e-11 => Err(undefined(pair[0].x)),
+            Some(pair) if lost > 1e-11 => Err(undefined(&[pair[0].x])),
             _ => Ok((samples.iter().copied().filter(|sample| !sample.y.is_nan()).collect(), lost)),
         }
     }

@@ -1,0 +1,201 @@
+//! A function of one draw from each of several independent laws.
+
+use std::sync::{Arc, OnceLock};
+
+use super::by_parts::{uniforms_of, ByParts};
+use super::computation::{as_no_table, compute, inherited_error, Computation};
+use super::derived::{if_tabulated, Derived, Operation};
+use super::moments::{self, UNKNOWN};
+use super::{steps, Term, WeightedSum};
+use crate::core::{kept, resolve, widest, Cdf, Law, Moments, Nature, Purpose, Sampler, Shape};
+use crate::error::ensure;
+use crate::fit::measure::transform::undefined;
+use crate::fit::measure::{Measure, Work};
+use crate::function::{of_draw, restarting, Asking, Context, Function};
+use crate::numeric::column::Values;
+use crate::{Error, Result};
+
+/// What is known of the function beside its code.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Formula {
+    Product,
+    Ratio,
+    Other,
+}
+
+struct Transform {
+    parts: Vec<Arc<dyn Law>>,
+    function: Arc<dyn Function>,
+    /// Two laws whose product it is.
+    factors: Option<[Arc<dyn Law>; 2]>,
+    /// Only for a function that is the same for all draws.
+    sum: OnceLock<Option<WeightedSum>>,
+}
+
+impl Derived {
+    /// The function takes a value of each part.
+    pub fn transform(
+        function: Arc<dyn Function>,
+        parts: Vec<Arc<dyn Law>>,
+        formula: Formula,
+    ) -> Result<Self> {
+        let uniforms = uniforms_of(parts.iter().map(|part| (part, 1)))?;
+        let factors = match (formula, &parts[..]) {
+            (Formula::Product, [x, y]) => Some([x.clone(), y.clone()]),
+            (Formula::Ratio, [x, y]) => {
+                let inverse =
+                    Self::transform(Arc::new(f64::recip), vec![y.clone()], Formula::Other);
+                Some([x.clone(), Arc::new(inverse?) as _])
+            }
+            _ => None,
+        };
+        let own = Transform { parts: parts.clone(), function, factors, sum: OnceLock::new() };
+        let has_cdf = parts.len() == 1 || own.as_sum(Some(0))?.is_some();
+        let cdf = if has_cdf { Cdf::Pending } else { Cdf::Absent };
+        Ok(Self::new(own, &parts, Shape { cdf, uniforms, ..Shape::of(Nature::Unknown) }))
+    }
+}
+
+impl Transform {
+    fn read_as_sum(&self, function: &dyn Function) -> Result<Option<WeightedSum>> {
+        let Some(form) = function.linear_form()? else { return Ok(None) };
+        ensure(form.len() == self.parts.len() + 1, "its function does not fit its parts")?;
+        let term = |(law, &coef): (&Arc<dyn Law>, &f64)| Term { law: law.clone(), coef, times: 1 };
+        let terms = self.parts.iter().zip(&form[1..]).map(term).collect();
+        Ok(Some(WeightedSum { terms, shift: form[0] }))
+    }
+
+    /// With a part that has too many values to list, if the function has few.
+    fn by_steps(&self, f: &dyn Function, context: &mut Context) -> Result<Option<Computation>> {
+        let part = if_tabulated(resolve(&self.parts[0], context))?;
+        let Some(part) = part.filter(|part| part.shape().whole) else { return Ok(None) };
+        let Some(atoms) = restarting(|| steps::image(&*part, f, context))? else { return Ok(None) };
+        let limits = limits(f, context, part.ends(context.draw(0)))?;
+        Ok(Some(Computation::new(Measure::discrete(atoms), limits, false, inherited_error(&*part))))
+    }
+
+    fn moments_of_draw(&self, whole: &Derived, context: &mut Context) -> Result<Moments> {
+        let draw = context.draw(0);
+        if let Some(sum) = self.as_sum(Some(draw))? {
+            return sum.moments(whole, context);
+        }
+        if whole.shape().cdf == Cdf::Absent {
+            return Ok(UNKNOWN);
+        }
+        let Some(part) = if_tabulated(resolve(&self.parts[0], context))? else {
+            return Ok(UNKNOWN);
+        };
+        let f = of_draw(&self.function, draw)?;
+        let found = if_tabulated(restarting(|| moments::of_image(&*part, &*f, context)))?;
+        let found = found.unwrap_or(UNKNOWN);
+        if found.mean.and(found.variance).is_some() || part.shape().nature == Nature::Discrete {
+            return Ok(found);
+        }
+        // A pole of the function is a tail of the result, where it is easier to judge.
+        let own = if_tabulated(whole.resolved_draw(context))?;
+        let own = own.map_or(Ok(UNKNOWN), |own| own.moments(context))?;
+        Ok(Moments { mean: found.mean.or(own.mean), variance: found.variance.or(own.variance) })
+    }
+}
+
+/// The range of the function's values at those of `ends` that are infinite. Past the last listed
+/// value of an endless law, a trend goes on to them.
+fn limits(f: &dyn Function, context: &mut Context, ends: [f64; 2]) -> Result<[f64; 2]> {
+    let endless = ends.into_iter().filter(|end| end.is_infinite());
+    let limits: Vec<f64> =
+        endless.map(|end| f.value_or_nan(context, end)).collect::<Result<_>>()?;
+    Ok(widest(limits.into_iter().map(|limit| [limit; 2])))
+}
+
+impl Operation for Transform {
+    fn parts(&self) -> Vec<&Arc<dyn Law>> {
+        self.parts.iter().collect()
+    }
+
+    fn ends(&self, _: &dyn Fn(&dyn Law) -> [f64; 2]) -> [f64; 2] {
+        [f64::NEG_INFINITY, f64::INFINITY]
+    }
+
+    fn per_draw(&self) -> Vec<Values> {
+        self.function.per_draw().iter().map(|argument| argument.values.clone()).collect()
+    }
+
+    fn as_sum(&self, draw: Option<usize>) -> Result<Option<WeightedSum>> {
+        match (self.function.per_draw(), draw) {
+            _ if self.factors.is_some() => Ok(None),
+            ([], _) => kept(&self.sum, || self.read_as_sum(&*self.function)).cloned(),
+            (_, Some(draw)) => self.read_as_sum(&*of_draw(&self.function, draw)?),
+            (_, None) => Ok(None),
+        }
+    }
+
+    fn compute(&self, context: &mut Context) -> Result<Computation> {
+        let draw = context.draw(0);
+        if let Some(sum) = self.as_sum(Some(draw))? {
+            return sum.compute(context);
+        }
+        let [part] = &self.parts[..] else { return Err(super::derived::several_laws()) };
+        let f = &*of_draw(&self.function, draw)?;
+        let part = match compute(part, context) {
+            Err(refusal @ Error::NoTable(_)) => return self.by_steps(f, context)?.ok_or(refusal),
+            outcome => outcome?,
+        };
+        // The function itself looks for an interrupt.
+        let image = restarting(|| {
+            part.measure.transformed(f, context, &mut Work::new(&mut || Ok(()), part.is_coarse))
+        });
+        let image = image.map_err(as_no_table)?;
+        let support = match image.continuous_ends() {
+            Some(ends) => ends,
+            None => limits(f, context, part.support)?,
+        };
+        Ok(Computation::new(image, support, part.is_coarse, part.inherited_error))
+    }
+
+    fn moments(&self, whole: &Derived, context: &mut Context) -> Result<Moments> {
+        if let Some(factors) = &self.factors {
+            return moments::of_product(whole, factors, context);
+        }
+        if let Some(sum) = self.as_sum(None)? {
+            return sum.moments(whole, context);
+        }
+        let Some(first) = whole.first_like(context.draw(0)) else { return Ok(UNKNOWN) };
+        whole.shared_moments((whole, first), context, |c| self.moments_of_draw(whole, c))
+    }
+
+    fn sampler(
+        &self,
+        _: &Derived,
+        context: &mut Context,
+        purpose: Purpose,
+    ) -> Result<Box<dyn Sampler>> {
+        let parts = ByParts::new(self.parts.iter().map(|part| (part, 1)), context, purpose)?;
+        Ok(Box::new(Applied { parts, function: self.function.clone() }))
+    }
+}
+
+struct Applied {
+    parts: ByParts,
+    function: Arc<dyn Function>,
+}
+
+impl Sampler for Applied {
+    fn map(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
+        let mut columns = Vec::new();
+        self.parts.each(context, u, |_, values| columns.push(values))?;
+        let inputs: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
+        self.function.evaluate(context, Asking::ForDraws, &inputs, out)?;
+        let Some(row) = out.iter().position(|y| y.is_nan()) else { return Ok(()) };
+        let numbers = self.function.per_draw().iter().filter(|argument| argument.is_number);
+        let own = numbers.map(|argument| argument.values.at(context.draw(row)));
+        Err(undefined(&inputs.iter().map(|x| x[row]).chain(own).collect::<Vec<_>>()))
+    }
+
+    fn uniforms(&self) -> usize {
+        self.parts.uniforms
+    }
+
+    fn calls_back(&self) -> bool {
+        self.function.calls_back() || self.parts.calls_back()
+    }
+}
