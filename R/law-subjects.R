@@ -2,7 +2,7 @@
 #
 # Its `model` says how to make the single law of any one draw. If the distinct subjects are few, it
 # holds their `laws`, and each draw's place among them in `groups`. If they are many, they are
-# solved together as they are drawn (see subjects-together.R), and only those in doubt get a law.
+# solved as they are drawn, in the ways that `together` names: see engine/src/laws/per_draw/.
 
 continuous_subjects <- function(functions, arguments, lower, upper, breaks, tol) {
   options <- list(breaks = as_numbers(breaks %||% numeric(), "breaks"))
@@ -11,6 +11,7 @@ continuous_subjects <- function(functions, arguments, lower, upper, breaks, tol)
 }
 
 discrete_subjects <- function(f, name, values, arguments, lower, upper) {
+  values <- values %||% knots_of_cdf(f, name)
   options <- list(values = values, default_start = is.null(lower))
   if (!is.null(arguments[["tol"]]) && !takes(f, "tol")) {
     options$tol <- as_tolerance(arguments$tol)
@@ -54,37 +55,50 @@ make_single_law <- function(model, draw) {
   do.call(law_continuous, c(model$fixed, own, functions, bounds, options), quote = TRUE)
 }
 
-# `use(law, i)` for the single law of each of `draws`. A refusal says which draw it is about, and of
-# the warnings about accuracy only the first is passed on.
-with_single_laws <- function(model, draws, use = function(dist, i) dist, make = make_single_law) {
+# A refusal says which draw it is about, and of the warnings about accuracy only the first is passed
+# on.
+single_laws <- function(model, draws) {
   warned <- FALSE
   about <- function(condition, draw) {
     where <- sub("^ f", "F", show_draw(subject_columns(model), draw))
     if (nzchar(where)) condition$message <- paste0(where, ": ", conditionMessage(condition))
     condition
   }
-  with_draw_progress(draws[1], function(report) {
-    lapply(seq_along(draws), function(i) {
-      report(draws[i])
-      withCallingHandlers(
-        use(make(model, draws[i]), i),
-        variates_error = function(e) stop(about(e, draws[i])),
-        variates_accuracy = function(w) {
-          if (!warned) warning(about(w, draws[i]))
-          warned <<- TRUE
-          muffle(w)
-        }
-      )
-    })
+  state <- new_call_state()
+  on.exit(end_call(state, NULL))
+  lapply(draws, function(draw) {
+    if (state$delay < Inf) show_draw_progress(state, draw)
+    withCallingHandlers(
+      make_single_law(model, draw),
+      variates_error = function(e) stop(about(e, draw)),
+      variates_accuracy = function(w) {
+        if (!warned) warning(about(w, draw))
+        warned <<- TRUE
+        muffle(w)
+      }
+    )
   })
+}
+
+# The engine calls this to read a discrete model's function. If that is on listed values, it gives a
+# `bound` function of their positions, and `keys` that put them in order.
+listed_inputs <- function(model) {
+  bound <- model$functions[[1]]
+  values <- model$options$values %||% knots_of_cdf(bound$f, bound$name)
+  if (is.null(values)) {
+    return(NULL)
+  }
+  bound$listed <- values <- as_column(values, "values")
+  keys <- if (is.numeric(values) || is_timelike(values)) values else seq_along(values)
+  list(bound = bound, keys = as.double(keys), labelled = !is.numeric(values))
 }
 
 subjects_law <- function(model) {
   columns <- subject_columns(model)
   draws <- max(lengths(columns))
-  groups <- few_groups(columns)
-  pilots <- groups$draws %||% pilot_draws(columns)
-  laws <- with_single_laws(model, pilots)
+  draw_period(columns)
+  chosen <- .Call(C_choose_draws, model)
+  laws <- single_laws(model, chosen$draws)
   if (draws == 1) {
     return(laws[[1]])
   }
@@ -92,12 +106,12 @@ subjects_law <- function(model) {
   storage <- unique(field(laws, "storage", ""))
   supports <- vapply(laws, `[[`, c(0, 0), "support")
   u_error <- max(vapply(laws, u_error_of, 0))
-  if (is.null(groups)) {
-    model$together <- way_together(model, pilots, laws)
+  if (is.null(chosen$groups)) {
+    model$together <- .Call(C_choose_ways, list(model = model, draws = chosen$draws, laws = laws))
     if (is.null(model$options$values)) supports <- c(min(model$lower), max(model$upper))
-    if (model$maker == "continuous") u_error <- max(u_error, subjects_tolerance(model))
+    if (model$maker == "continuous") u_error <- max(u_error, model$options$tol %||% default_tol)
   } else {
-    model[c("laws", "groups")] <- list(laws, groups$owners)
+    model[c("laws", "groups")] <- list(laws, chosen$groups)
   }
   labels <- laws[[1]][["labels"]]
   if (!is.null(labels) && any(is.finite(c(model$lower, model$upper)))) {
@@ -109,54 +123,6 @@ subjects_law <- function(model) {
     storage = if ("double" %in% storage) "double" else if (fits) "integer" else "count",
     parts = laws[1], model = model, draws = draws, labels = labels, u_error = u_error
   )
-}
-
-subjects_tolerance <- function(model) model$options$tol %||% default_tol
-
-# `ask_one(law, x)` for each of `x`, on the single law of its draw.
-ask_single_laws <- function(model, x, draws, ask_one, make = make_single_law) {
-  if (is.null(model$laws)) {
-    subjects <- distinct_subjects(subject_columns(model), draws)
-    places <- split(seq_along(x), subjects$owners)
-    use <- function(dist, i) ask_one(dist, x[places[[i]]])
-    answers <- with_single_laws(model, subjects$draws, use, make)
-  } else {
-    places <- split(seq_along(x), for_draws(model$groups, draws))
-    laws <- model$laws[as.integer(names(places))]
-    answers <- Map(function(dist, i) ask_one(dist, x[i]), laws, places)
-  }
-  replace(x, unlist(places, use.names = FALSE), unlist(answers, use.names = FALSE))
-}
-
-# `question` is "density", "cdf" or "quantile", and `...` holds its options.
-ask_subjects <- function(model, question, x, draws, ...) {
-  in_blocks(x, draws, function(x, draws) {
-    answers <- ask_together(model, model$together, question, x, draws, ...)
-    open <- which(is.na(answers))
-    ask_one <- function(dist, x) ask(dist, question, x, ...)
-    if (length(open) > 0) answers[open] <- ask_single_laws(model, x[open], draws[open], ask_one)
-    answers
-  })
-}
-
-subjects_plan <- function(dist, inverse, n) {
-  model <- dist$model
-  if (is.null(model$laws)) {
-    invert <- function(u, draws) ask_subjects(model, "quantile", u, draws, TRUE, FALSE)
-    return(list(method = "by draw", callback = invert))
-  }
-  list(method = "grouped", parts = lapply(model$laws, ask, "plan", TRUE, n), groups = model$groups)
-}
-
-subjects_moments <- function(dist) {
-  model <- dist$model
-  subject_moments(subject_columns(model), function(draw) {
-    if (is.null(model$laws)) {
-      with_single_laws(model, draw, function(dist, i) ask(dist, "moments"))[[1]]
-    } else {
-      ask(model$laws[[for_draws(model$groups, draw)]], "moments")
-    }
-  })
 }
 
 within_bounds <- function(model, bounds) {
@@ -197,18 +163,6 @@ truncate_by_draw <- function(dist, bounds) {
   within_bounds(model, bounds)
 }
 
-subjects_at <- function(dist, draws) {
-  law_at_draws(dist, dist$model, c("lower", "upper", "groups"), draws)
-}
-
-subjects_atoms <- function(dist, most) {
-  if (dist$type == "continuous") {
-    return(numeric())
-  }
-  atoms <- lapply(dist$model$laws, ask, "atoms", most)
-  if (!any(vapply(atoms, is.null, TRUE))) sort(unique(unlist(atoms)))
-}
-
 subjects_describe <- function(dist) {
   model <- dist$model
   columns <- subject_columns(model)
@@ -223,13 +177,6 @@ subjects_describe <- function(dist) {
   })
 }
 
-subjects_method <- function(question) {
-  function(dist, x, ...) ask_subjects(dist$model, question, x, seq_along(x), ...)
-}
-
-subjects_methods <- list(
-  plan = subjects_plan, density = subjects_method("density"), cdf = subjects_method("cdf"),
-  quantile = subjects_method("quantile"), moments = subjects_moments, truncate = subjects_truncate,
-  truncate_each = subjects_truncate, at = subjects_at, atoms = subjects_atoms,
-  describe = subjects_describe
+subjects_methods <- engine_methods(
+  truncate = subjects_truncate, truncate_each = subjects_truncate, describe = subjects_describe
 )

@@ -1,1 +1,1 @@
-#define PER_DRAW(X) 
+#define PER_DRAW(X) X(choose_draws) X(choose_ways)

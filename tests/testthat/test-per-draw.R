@@ -211,3 +211,47 @@ test_that("a long run shows its progress, clears it, and can be stopped", {
   expect_identical(tryCatch(rlaw(200, stopped), interrupt = function(e) "stopped"), "stopped")
   expect_identical(rlaw(200, stopped, seed = 1), rlaw(200, dist, seed = 1))
 })
+
+test_that("many subjects on listed values take a cdf, repeats, dates and bounds", {
+  u <- ppoints(200)
+  by_cdf <- law_discrete(
+    cdf = function(x, k) (x / 3)^k, values = c(3, 1, 2), k = per_draw(k), lower = 1:2
+  )
+  dropped <- c(0, 1) * 3^-k
+  expect_equal(rinvt(dist = by_cdf, u = u), ceiling(3 * (dropped + u * (1 - dropped))^(1 / k)))
+  repeated <- law_discrete(pmf = function(x, k) x + k, values = c(3L, 1L, 3L), k = per_draw(k))
+  expect_identical(rinvt(dist = repeated, u = u), ifelse(u <= (1 + k) / (7 + 3 * k), 1L, 3L))
+  first <- as.Date("2020-01-01")
+  days <- law_discrete(
+    cdf = function(x, k) (as.double(x - first + 1) / 3)^k, values = first + c(2, 0, 1),
+    k = per_draw(k)
+  )
+  expect_equal(mean(days), first + 2 - (2 / 3)^k - 3^-k)
+  negative <- function(x, i) ifelse(i == 60 & x == 1, -1, x)
+  expect_refusal(
+    rdiscrete_inv(200, negative, c(3, 1, 2), i = per_draw(1:200)), "draw 60 .*element 2 is -1"
+  )
+})
+
+test_that("a subject in doubt is named once in a warning, however often it is asked about", {
+  noisy <- function(x, i) dexp(x) * (1 + (i %in% 60:61) * 1e-6 * sin(1e9 * x))
+  dist <- law_continuous(pdf = noisy, i = per_draw(1:100), lower = 0)
+  for (again in 1:2) {
+    expect_match(capture_warnings(rlaw(100, dist, seed = 1)), "^For draw 60 \\(`i` = 60\\): `pdf`")
+  }
+  upper <- replace(1:100 / 10 + 1, 60, 6)
+  expect_error(
+    rinvt(100, pdf = dnorm, lower = 1:100 / 10, upper = upper), "draw 60 .*no mass",
+    class = "variates_no_mass"
+  )
+})
+
+test_that("a search through a mixture does not solve its subjects again at each step", {
+  tally <- new.env()
+  own <- law_continuous(pdf = tallied(function(x, k) dexp(x, k), tally), k = per_draw(k), lower = 0)
+  tally$points <- 0
+  x <- rinvt(dist = law_mixture(list(own, law("norm"))), u = ppoints(200))
+  expect_close((pexp(x, k) + pnorm(x)) / 2, ppoints(200), 1e-9, 1)
+  expect_lt(tally$points, 3000 * 200)
+  expect_close(summary(law_discrete(pmf = dpois, lambda = per_draw(k)))$variance, k, 1e-10)
+})
