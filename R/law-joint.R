@@ -2,6 +2,7 @@
 
 law_joint <- function(margins, cor = NULL, method = "pearson", df = Inf, ...) {
   refuse_extra(list(...), "law_joint() takes `margins`, `cor`, `method` and `df`")
+  refuse_varying(margins = if (!missing(margins)) margins, cor = cor, df = df)
   margins <- as_margins(if (!missing(margins)) margins, colnames(cor))
   method <- as_measure(method)
   df <- as_number(df, "df", "at least 0.1", function(x) x >= 0.1)
@@ -47,18 +48,6 @@ as_margins <- function(margins, other_names) {
   stats::setNames(as.list(margins), names)
 }
 
-# In a mixture, `shifts` moves the positions of each margin's labels.
-joint_plan <- function(dist, inverse, n, shifts = 0) {
-  if (inverse) refuse_inversion()
-  margins <- Map(function(margin, shift) {
-    if (shift > 0) weighted_law(label_weights(margin), shift + seq_along(margin$labels)) else margin
-  }, unname(dist$components), shifts)
-  list(
-    method = "joint", margins = margins, draws = as.double(n), df = dist$df,
-    factor = if (!is.null(dist$copula)) as.double(t(dist$factor))
-  )
-}
-
 joint_columns <- function(dist) {
   lapply(dist$components, function(margin) {
     list(
@@ -70,8 +59,7 @@ joint_columns <- function(dist) {
 
 # The type of each column, by name, if a multivariate law's draws are a data frame.
 columns_of <- function(dist) {
-  columns <- kind_methods(dist$kind)$columns
-  if (!is.null(columns)) columns(dist)
+  switch(dist$kind, joint = joint_columns(dist), mvmixture = mvmixture_columns(dist))
 }
 
 # The engine calls this on the columns that it has filled.
@@ -79,64 +67,6 @@ as_frame <- function(columns, types) {
   rows <- .set_row_names(length(columns[[1]]))
   attributes(columns) <- list(names = names(types), class = "data.frame", row.names = rows)
   columns
-}
-
-joint_density <- function(dist, x, log) {
-  margins <- dist$components
-  other <- which(field(margins, "type", "") != "continuous")
-  if (length(other) > 0) {
-    abort(
-      "This law has no density, because its margin `", names(margins)[other[1]],
-      "` is not continuous."
-    )
-  }
-  x <- recycled_rows(as_named_rows(x, names(margins)), dist)
-  each <- function(f, ...) {
-    do.call(cbind, lapply(seq_along(margins), function(j) f(x[, j], margins[[j]], ...)))
-  }
-  own <- each(dlaw, log = TRUE)
-  total <- rowSums(own)
-  if (!is.null(dist$copula)) {
-    below <- each(plaw, log.p = TRUE)
-    above <- each(plaw, lower.tail = FALSE, log.p = TRUE)
-    total <- total + copula_log_density(dist, pmin(below, above), below > above)
-  }
-  total[rowSums(own == -Inf) > 0] <- -Inf
-  maybe_exp(total, log)
-}
-
-# At points given by the logarithms of their nearer tails, and whether those are the upper ones.
-copula_log_density <- function(dist, log_tail, upper) {
-  d <- ncol(log_tail)
-  if (dist$rank < d) abort("This law has no density, because its copula's matrix is singular.")
-  # An end of a margin's support stands for the limit from within.
-  log_tail[which(log_tail == -Inf)] <- log(.Machine$double.xmin)
-  z <- (1 - 2 * upper) * pmax(stats::qt(log_tail, dist$df, log.p = TRUE), -1e150)
-  elliptical_log_density(t(z), dist$factor, dist$df) -
-    rowSums(matrix(stats::dt(z, dist$df, log = TRUE), ncol = d))
-}
-
-# Of all draws taken together, if the margin has values for each.
-pooled_moments <- function(margin) {
-  each <- lapply(ask(margin, "moments"), as.double)
-  between <- if (length(each$mean) > 1) mean((each$mean - mean(each$mean))^2) else 0
-  list(mean = mean(each$mean), variance = mean(each$variance) + between)
-}
-
-joint_moments <- function(dist) {
-  margins <- dist$components
-  each <- lapply(margins, pooled_moments)
-  variances <- field(each, "variance")
-  pearson <- if (dist$measure == "pearson") dist$achieved
-  pearson <- pearson %||% correlations_under(margins, dist$copula, "pearson", dist$df, variances)
-  sd <- sqrt(variances)
-  variance <- replace(pearson * sd * rep(sd, each = length(sd)), which(tcrossprod(sd) == 0), 0)
-  diag(variance) <- variances
-  named <- function(x) structure(x, dimnames = rep(list(names(margins)), 2))
-  c(named_moments(dist, field(each, "mean"), variance), list(
-    cor = named(dist$achieved %||% pearson), cor_method = dist$measure,
-    copula = named(dist$copula %||% diag(length(margins)))
-  ))
 }
 
 joint_describe <- function(dist) {
@@ -160,6 +90,6 @@ joint_listing <- function(dist) {
 }
 
 joint_methods <- list(
-  plan = joint_plan, density = joint_density, moments = joint_moments, describe = joint_describe,
-  columns = joint_columns
+  density = function(...) row_density(...), moments = function(...) multivariate_moments(...),
+  describe = joint_describe
 )

@@ -66,9 +66,6 @@ component_weights <- function(weights, count) {
   unname(weights + 0)
 }
 
-# The weights of the components that can be drawn, with a row for each draw if they differ.
-active_weights <- function(dist) rbind(dist$weights)[, mean_weights(dist) > 0, drop = FALSE]
-
 # Variables are matched by position, so names that disagree are a mistake.
 shared_variables <- function(components) {
   names <- unique(lapply(components, function(part) part$dimnames[[2]]))
@@ -109,27 +106,6 @@ mvmixture_columns <- function(dist) {
   )
 }
 
-# `shifts` moves the positions of each column's labels.
-mvmixture_plan <- function(dist, inverse, n, shifts = 0) {
-  if (inverse) refuse_inversion()
-  parts <- active_components(dist)
-  each <- max(n / length(parts), 64)
-  for (k in seq_along(parts)) {
-    columns <- columns_of(parts[[k]])
-    if (is.null(columns)) {
-      parts[[k]] <- ask(parts[[k]], "plan", FALSE, each)
-    } else {
-      parts[[k]] <- ask(parts[[k]], "plan", FALSE, each, shifts)
-      shifts <- shifts + lengths(lapply(columns, `[[`, "labels"))
-    }
-  }
-  list(
-    method = "mvmixture", parts = unname(parts), uniforms = dist$uniforms,
-    weights = if (length(parts) > 1) drop(active_weights(dist)) else 1,
-    numbered = isTRUE(dist[["with_component"]])
-  )
-}
-
 # What rmix() returns with `details`. The engine gives the components as a last column.
 multivariate_composition <- function(dist, n, u, seed, stream) {
   draft <- c(unclass(dist), with_component = TRUE)
@@ -138,44 +114,7 @@ multivariate_composition <- function(dist, n, u, seed, stream) {
   both <- .Call(C_draw, n, draft, NULL, FALSE, u, seed, stream, FALSE)
   x <- both[, -ncol(both), drop = FALSE]
   if (!frame) dimnames(x) <- dist$dimnames
-  list(x = x, component = unname(which(mean_weights(dist) > 0))[both[, ncol(both)]])
-}
-
-# What a density is taken against: counts, the simplex or the whole space.
-density_measure <- function(dist) {
-  if (dist$kind == "mvmixture") {
-    unique(unlist(lapply(active_components(dist), density_measure)))
-  } else {
-    switch(dist$kind, multinom = "counts", dirichlet = "simplex", "space")
-  }
-}
-
-mvmixture_density <- function(dist, x, log) {
-  if (length(density_measure(dist)) > 1) {
-    abort("This law has no density, because its components lie on different kinds of space.")
-  }
-  x <- unname(as_named_rows(x, dist$dimnames[[2]], width_of(dist)))
-  x <- recycled_rows(x, dist)
-  weights <- proportions(active_weights(dist), 1)
-  weights <- weights[rep_len(seq_len(nrow(weights)), nrow(x)), , drop = FALSE]
-  parts <- active_components(dist)
-  terms <- lapply(seq_along(parts), function(k) {
-    log(weights[, k]) + ask(parts[[k]], "density", x, TRUE)
-  })
-  maybe_exp(Reduce(log_sum, terms), log)
-}
-
-# Of all draws taken together. Not known if both the weights and the components differ by draw.
-mvmixture_moments <- function(dist) {
-  weights <- colMeans(proportions(active_weights(dist), 1))
-  if (is.matrix(dist$weights) && any(vapply(dist$components, recycles, TRUE))) weights[] <- NA
-  each <- lapply(active_components(dist), ask, "moments")
-  average <- function(f) Reduce(`+`, Map(function(own, weight) weight * f(own), each, weights))
-  mean <- average(function(own) own$mean)
-  variance <- average(function(own) {
-    own$variance + if (is.matrix(own$variance)) tcrossprod(own$mean - mean) else (own$mean - mean)^2
-  })
-  named_moments(dist, mean, variance)
+  list(x = x, component = as.integer(both[, ncol(both)]))
 }
 
 mvmixture_describe <- function(dist) {
@@ -184,6 +123,6 @@ mvmixture_describe <- function(dist) {
 }
 
 mvmixture_methods <- list(
-  plan = mvmixture_plan, density = mvmixture_density, moments = mvmixture_moments,
-  describe = mvmixture_describe, columns = mvmixture_columns
+  density = function(...) row_density(...), moments = function(...) multivariate_moments(...),
+  describe = mvmixture_describe
 )

@@ -160,3 +160,53 @@ test_that("a multivariate law is plotted pair by pair", {
   skip_if_not_installed("ggplot2")
   for (dist in laws[1:3]) expect_silent(print(ggplot2::autoplot(dist, rlaw(30, dist, seed = 1))))
 })
+
+test_that("no multivariate law takes per_draw() or a factor", {
+  two <- list(law("exp"), law("norm"))
+  for (odd in list(per_draw(1:2), per_draw(1), factor(1:2), factor(1))) {
+    expect_refusal(law_mvnorm(odd), "`mean`")
+    expect_refusal(law_mvnorm(sigma = odd), "`sigma`")
+    expect_refusal(law_mvt(odd, df = 3), "`mean`")
+    expect_refusal(law_mvt(1:2, df = odd), "`df`")
+    expect_refusal(law_dirichlet(odd), "`alpha`")
+    expect_refusal(law_multinom(odd, 1:2), "`size`")
+    expect_refusal(law_multinom(3, odd), "`prob`")
+    expect_refusal(law_joint(odd), "`margins`")
+    expect_refusal(law_joint(two, odd), "`cor`")
+    expect_refusal(law_joint(two, df = odd), "`df`")
+  }
+})
+
+test_that("a density matches variables by name, and keeps the rows' names and missing values", {
+  laws <- list(
+    law_mvnorm(c(a = 0, b = 2)), law_mvt(c(a = 0, b = 2), df = 3), law_dirichlet(c(a = 1, b = 3)),
+    law_multinom(1, c(a = 1, b = 3)), law_joint(list(a = law("exp"), b = law("norm")), 0.3)
+  )
+  for (dist in laws) {
+    x <- rbind(first = c(b = 1, a = 0), second = c(NA, 0))
+    expect_identical(dlaw(x, dist), c(first = dlaw(0:1, dist), second = NA))
+  }
+})
+
+test_that("a large covariance has the root that its eigenvectors give", {
+  data <- matrix(qnorm(uniforms(300 * 150)), 300)
+  spectrum <- eigen(cor(data), symmetric = TRUE)
+  root <- spectrum$vectors %*% (sqrt(spectrum$values) * t(spectrum$vectors))
+  dist <- law_mvnorm(sigma = cov(data))
+  expect_close(dist$factor, apply(data, 2, sd) * root, 1e-13, 1)
+  squares <- mahalanobis(data, numeric(150), cov(data))
+  want <- -(squares + c(determinant(2 * pi * cov(data))$modulus)) / 2
+  expect_equal(dlaw(data, dist, log = TRUE), want)
+})
+
+test_that("a density needs continuous margins, even hidden ones, of the components that are drawn", {
+  flat <- law_mvnorm(1:2, matrix(1, 2, 2))
+  dist <- law_mixture(list(law_mvnorm(1:2), flat), cbind(1:2, 0))
+  expect_equal(dlaw(0:1, dist), rep(dnorm(1)^2, 2))
+  folded <- law_joint(list(abs(law("norm")), law("exp")))
+  expect_equal(dlaw(1:2, folded), 2 * dnorm(1) * dexp(2))
+  rounded <- law_joint(list(law("norm"), days = round(law("exp"))))
+  expect_refusal(dlaw(1:2, rounded), "`days` is not continuous")
+  text <- law_joint(list(sex = law_discrete(c(f = 1, m = 1))))
+  expect_refusal(dlaw(rlaw(2, text, seed = 1), text), "`sex` is not continuous")
+})

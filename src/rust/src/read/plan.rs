@@ -11,14 +11,12 @@ use variates_engine::function::Function;
 use variates_engine::laws::survival::events;
 use variates_engine::{Error, Result};
 
-use crate::calls::multivariate;
 use crate::calls::subjects;
 use crate::fields::Fields;
 use crate::function::Closure;
 use crate::read;
 use crate::session::with_context;
 use std::sync::Arc;
-use variates_engine::laws::multivariate::{Dirichlet, Multinomial, Multinormal};
 
 /// Well above what R lets laws nest to, and well below what would overflow the stack.
 const DEEPEST: usize = 200;
@@ -89,17 +87,6 @@ impl Compiler {
                 subjects::groups(plan)?,
             )?),
             "event times" => Box::new(subjects::event_times(plan, self.callback(plan)?)?),
-            "mvnorm" => {
-                let factor = plan.doubles("factor")?;
-                Box::new(Multinormal::new(plan.doubles("mean")?, factor)?)
-            }
-            "mvt" => Box::new(multivariate::multistudent(plan)?),
-            "joint" => Box::new(multivariate::joint(plan)?),
-            "mvmixture" => {
-                Box::new(multivariate::mixture(self.parts(plan, bulk, depth)?, plan, bulk)?)
-            }
-            "dirichlet" => Box::new(Dirichlet::new(plan.doubles("alpha")?)?),
-            "multinom" => Box::new(Multinomial::new(plan.number("size")?, plan.doubles("prob")?)?),
             other => {
                 return Err(Error::Input(format!(
                     "The law is damaged: no method is called {other:?}."

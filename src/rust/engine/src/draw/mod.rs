@@ -1,7 +1,10 @@
 //! Moves blocks from a source through a sampler into the result, on one thread or several.
 
+mod distribution;
 pub mod points;
 pub mod rejection;
+
+pub use distribution::Variates;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

@@ -1,185 +1,200 @@
-//! Any margins joined by a copula: correlated normals or t's become levels, which the margins invert.
+//! Any margins, joined by a Gaussian or t copula.
 
 use std::sync::Arc;
 
-use super::gammas::FAINT;
-use super::{Multinormal, Spherical};
-use crate::core::sampler::refuse_nan;
-use crate::core::Sampler;
-use crate::core::{Law, Purpose};
+use super::dependence::{Coefficient, Copula, Correlations};
+use super::joined::{Joined, Link};
+use super::matrix::{pairs, Root, Square};
+use super::multinormal::Multinormal;
+use super::multistudent::Spherical;
+use super::{elliptical, no_cdf, no_density, refuse_inversion, shape, Margin};
+use crate::core::{resolve, widest, JointMoments, Law, Moments, Nature, Purpose, Sampler, Shape};
 use crate::error::ensure;
-use crate::function::Context;
-use crate::laws::multivariate::dependence::{ln_1p, Copula};
-use crate::numeric::level::Level;
-use crate::numeric::math::{greater, lesser, select};
-use crate::numeric::probability::Scale;
-use crate::numeric::scratch::Scratch;
+use crate::function::{Context, Question};
+use crate::numeric::column::{common_period, Column, Values};
+use crate::numeric::probability::{exp_unless, Scale};
 use crate::Result;
 
-/// An upper tail this small would keep under nine digits as a uniform. Such tails are rare enough
-/// for a search, and for the host.
-const FAR: f64 = 6e-8;
-
-pub struct Margin {
-    law: Arc<dyn Law>,
-    inverse: Box<dyn Sampler>,
-}
-
-impl Margin {
-    /// For about so many `draws`.
-    pub fn new(law: Arc<dyn Law>, context: &mut Context, draws: f64) -> Result<Self> {
-        let inverse =
-            law.clone().sampler(context, Purpose { inverse: true, draws, steady: true })?;
-        Ok(Self { law, inverse })
-    }
-
-    /// The quantiles at [`Level`]s.
-    pub fn at_levels(&self, context: &mut Context, levels: &[f64], out: &mut [f64]) -> Result<()> {
-        let u = &mut *Scratch::new(levels.len());
-        let rare = vectorize!(context.path, {
-            let mut rare = 0u64;
-            for (u, &level) in u.iter_mut().zip(levels) {
-                // Only a tail of exactly 0 may round to 1.
-                let rest = 1.0 - select(level == 0.0, 0.0, greater(-level, f64::EPSILON / 2.0));
-                *u = select(level.is_sign_negative(), rest, level);
-                rare += u64::from(level.abs() < FAR);
-            }
-            rare > 0
-        });
-        let context = &mut context.with(context.draws);
-        context.interior = !rare;
-        self.inverse.map(context, u, out)?;
-        if rare {
-            let is_far = |&i: &usize| levels[i] < 0.0 && levels[i] > -FAR;
-            let far: Vec<usize> = (0..u.len()).filter(is_far).collect();
-            let values = context.on_rows(
-                &far,
-                |i| Level(levels[i]).tail(),
-                |context, tails, out| self.law.quantile(context, tails, Scale::UPPER, out),
-            )?;
-            // A law that cannot tell so small a tail from none keeps its last finite value.
-            for (i, x) in far.into_iter().zip(values).filter(|(_, x)| x.is_finite()) {
-                out[i] = x;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// What lies between the uniforms and the margins.
-pub enum Link {
-    /// Margin `j` inverts uniform `j`.
-    Direct,
-    Normal(Multinormal, Copula),
-    Student(Box<Spherical>, Copula),
-}
+/// A copula's variable goes no further out than this, so that its square is finite.
+const FARTHEST: f64 = 1e150;
 
 pub struct Joint {
     margins: Vec<Margin>,
-    link: Link,
+    /// The copula's correlations and their root, unless the margins are independent.
+    copula: Option<(Square, Root)>,
+    df: f64,
+    /// The margins' Pearson correlations, if matching the copula has already found them.
+    pearson: Option<Square>,
 }
 
 impl Joint {
-    pub fn new(margins: Vec<Margin>, link: Link) -> Result<Self> {
-        let width = match &link {
-            Link::Direct => margins.len().max(1),
-            Link::Normal(normal, _) => normal.width(),
-            Link::Student(spherical, _) => spherical.width(),
-        };
-        let is_inverse = |sampler: &dyn Sampler| sampler.uniforms() == 1 && sampler.width() == 1;
+    /// With infinite `df` the copula is Gaussian.
+    pub fn new(
+        margins: Vec<Margin>,
+        copula: Option<(Square, Root)>,
+        df: f64,
+        pearson: Option<Square>,
+    ) -> Result<Self> {
+        let sizes = copula.iter().flat_map(|(matrix, root)| [matrix.size(), root.size()]);
+        let fit = sizes.chain(pearson.iter().map(Square::size)).all(|size| size == margins.len());
+        let is_single = |margin: &Margin| margin.law.shape().nature != Nature::Multivariate;
         ensure(
-            margins.len() == width && margins.iter().all(|margin| is_inverse(&*margin.inverse)),
+            fit && !margins.is_empty() && margins.iter().all(is_single),
             "its margins do not match its copula",
         )?;
-        Ok(Self { margins, link })
+        ensure(df > 0.0 && (copula.is_some() || df.is_infinite()), "it has no copula")?;
+        Ok(Self { margins, copula, df, pearson })
     }
-}
 
-/// Fills `out` with the depths (see [`Copula`]) of correlated t's.
-fn student_depths(t: &Spherical, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
-    let squares = t.parts(context, u, out)?;
-    let rows = squares.len();
-    let mut faint = Vec::new();
-    for row in (0..rows).filter(|&row| squares[row] < FAINT) {
-        for i in (row..out.len()).step_by(rows) {
-            let ln_ratio = 2.0 * out[i].abs().ln() - t.ln_faint(u, row);
-            let ln_sum = ln_ratio.max(0.0) + (-ln_ratio.abs()).exp().ln_1p();
-            faint.push((i, select(out[i] == 0.0, 0.0, (t.df * ln_sum).sqrt().copysign(out[i]))));
-        }
-    }
-    vectorize!(context.path, F => {
-        for column in out.chunks_mut(rows.max(1)) {
-            for (z, square) in column.iter_mut().zip(&*squares) {
-                let depth = (t.df * ln_1p::<F>(lesser(*z * *z / square, f64::MAX))).sqrt();
-                *z = select(z.is_finite(), depth.copysign(*z), *z);
-            }
-        }
-    });
-    faint.into_iter().for_each(|(i, depth)| out[i] = depth);
-    refuse_nan(out)
-}
-
-impl Sampler for Joint {
-    fn map(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
-        let d = self.margins.len();
-        let own = &mut *Scratch::new(out.len() / d);
-        let copula = match &self.link {
-            Link::Direct => None,
-            Link::Normal(normal, copula) => normal.map(context, u, out).map(|()| Some(copula))?,
-            Link::Student(t, copula) => {
-                student_depths(t, context, u, out).map(|()| Some(copula))?
+    /// The joint moments, and Pearson's correlations with NaN where a margin has none. Labels can have
+    /// correlations and no moments.
+    pub fn moments_and_correlations(
+        &self,
+        context: &mut Context,
+    ) -> Result<(JointMoments, Square)> {
+        let each = self.margins.iter().map(|margin| margin.moments(context));
+        let each: Vec<Moments> = each.collect::<Result<_>>()?;
+        let variances: Vec<Option<f64>> = each.iter().map(|own| own.variance).collect();
+        let pearson = match &self.pearson {
+            Some(pearson) => pearson.clone(),
+            None => {
+                let identity = Square::identity(each.len());
+                Correlations::new(
+                    context,
+                    &self.margins,
+                    &variances,
+                    Coefficient::Pearson,
+                    self.df,
+                )?
+                .under(self.copula.as_ref().map_or(&identity, |(matrix, _)| matrix))?
             }
         };
-        for (j, (margin, column)) in
-            self.margins.iter().zip(out.chunks_mut(own.len().max(1))).enumerate()
-        {
-            if let Some(copula) = copula {
-                own.copy_from_slice(column);
-                copula.to_levels(context.path, own);
-                margin.at_levels(context, own, column)?;
-            } else {
-                own.iter_mut().zip(u.chunks(d)).for_each(|(own, row)| *own = row[j]);
-                margin.inverse.map(context, own, column)?;
+        let covariance = |[i, j]: [usize; 2]| match variances[i]?.sqrt() {
+            _ if i == j => variances[i],
+            sd => match sd * variances[j]?.sqrt() {
+                0.0 => Some(0.0),
+                spread => (!pearson[[i, j]].is_nan()).then(|| pearson[[i, j]] * spread),
+            },
+        };
+        let covariances = pairs(each.len()).map(covariance).collect();
+        Ok((
+            JointMoments { means: each.iter().map(|own| own.mean).collect(), covariances },
+            pearson,
+        ))
+    }
+
+    /// Puts in `z` the copula's variable for each value `x` of a margin, and takes its log density
+    /// from `sums`.
+    fn to_copula(
+        &self,
+        context: &mut Context,
+        law: &dyn Law,
+        x: &[f64],
+        [z, sums]: [&mut [f64]; 2],
+    ) -> Result<()> {
+        let [mut below, mut above] = [(); 2].map(|()| vec![0.0; x.len()]);
+        law.cdf(context, x, Scale::LOG_LOWER, &mut below)?;
+        law.cdf(context, x, Scale::LOG_UPPER, &mut above)?;
+        // An end of the support stands for the limit from within.
+        let nearer = |(below, &above): (&f64, &f64)| match below.min(above) {
+            f64::NEG_INFINITY => f64::MIN_POSITIVE.ln(),
+            log_tail => log_tail,
+        };
+        let (mut logs, df): (Vec<f64>, _) =
+            (below.iter().zip(&above).map(nearer).collect(), [Column::Fixed(self.df)]);
+        context.host.reference("t", &df, Question::Quantile(Scale::LOG_LOWER), &logs, z)?;
+        for (i, z) in z.iter_mut().enumerate() {
+            *z = z.max(-FARTHEST) * if below[i] > above[i] { -1.0 } else { 1.0 };
+        }
+        context.host.reference("t", &df, Question::Density { log: true }, z, &mut logs)?;
+        sums.iter_mut().zip(logs).for_each(|(sum, log)| *sum -= log);
+        Ok(())
+    }
+}
+
+impl Law for Joint {
+    fn shape(&self) -> Shape {
+        let (d, shapes) = (self.margins.len(), || self.margins.iter().map(|own| own.law.shape()));
+        Shape {
+            exact_density: shapes().all(|shape| shape.exact_density),
+            foreign: shapes().any(|shape| shape.foreign),
+            period: common_period(shapes().map(|shape| shape.period)),
+            periodic: shapes().all(|shape| shape.periodic),
+            ..shape(d, d + usize::from(self.df.is_finite()))
+        }
+    }
+
+    fn ends(&self, draw: usize) -> [f64; 2] {
+        widest(self.margins.iter().map(|margin| margin.law.ends(draw)))
+    }
+
+    fn density(&self, context: &mut Context, x: &[f64], log: bool, out: &mut [f64]) -> Result<()> {
+        let laws = self.margins.iter().map(|margin| resolve(&margin.law, context));
+        let laws: Vec<Arc<dyn Law>> = laws.collect::<Result<_>>()?;
+        if let Some(j) = laws.iter().position(|law| law.shape().nature != Nature::Continuous) {
+            return Err(no_density(&format!(
+                "its margin `{}` is not continuous",
+                self.margins[j].name
+            )));
+        }
+        if self.copula.as_ref().is_some_and(|(_, root)| root.is_singular()) {
+            return Err(no_density("its copula's matrix is singular"));
+        }
+        let rows = out.len().max(1);
+        let (mut own, mut z) = (vec![0.0; out.len()], vec![0.0; x.len()]);
+        out.fill(0.0);
+        for ((law, x), z) in laws.iter().zip(x.chunks(rows)).zip(z.chunks_mut(rows)) {
+            law.density(context, x, true, &mut own)?;
+            multiply(out, &own);
+            if self.copula.is_some() {
+                self.to_copula(context, &**law, x, [z, out])?;
             }
         }
+        if let Some((_, root)) = &self.copula {
+            elliptical::log_density(context, (root, &vec![1.0; laws.len()], self.df), z, &mut own)?;
+            multiply(out, &own);
+        }
+        out.iter_mut().for_each(|out| *out = exp_unless(log, *out));
         Ok(())
     }
 
-    fn uniforms(&self) -> usize {
-        self.margins.len() + usize::from(matches!(self.link, Link::Student(..)))
+    fn cdf(&self, _: &mut Context, _: &[f64], _: Scale, _: &mut [f64]) -> Result<()> {
+        Err(no_cdf())
     }
 
-    fn width(&self) -> usize {
-        self.margins.len()
+    fn joint_moments(&self, context: &mut Context) -> Result<JointMoments> {
+        Ok(self.moments_and_correlations(context)?.0)
     }
 
-    fn calls_back(&self) -> bool {
-        self.margins.iter().any(|margin| margin.inverse.calls_back())
+    fn sampler(
+        self: Arc<Self>,
+        context: &mut Context,
+        purpose: Purpose,
+    ) -> Result<Box<dyn Sampler>> {
+        refuse_inversion(purpose)?;
+        let link = match (&self.copula, self.df) {
+            (None, _) => Link::Direct,
+            (Some((_, root)), f64::INFINITY) => Link::Normal(Multinormal::centred(root)),
+            (Some((_, root)), df) => {
+                Link::Student(Spherical::new(root, df)?.into(), Copula::new(df)?)
+            }
+        };
+        Ok(Box::new(Joined::new(context, &self.margins, link, purpose.draws)?))
+    }
+
+    fn per_draw(&self) -> Vec<Values> {
+        self.margins.iter().flat_map(|margin| margin.law.per_draw()).collect()
+    }
+
+    fn u_error(&self) -> f64 {
+        self.margins.iter().map(|margin| margin.law.u_error()).fold(0.0, f64::max)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::function::Offline;
-    use crate::laws::family;
-    use crate::laws::family::Member;
-    use crate::numeric::simd::Path;
-
-    #[test]
-    fn a_margin_gets_back_both_tails_of_an_unrelated_uniform() {
-        let u = [1e-200, 1e-9, 0.3, 0.5, 0.999, 1.0 - 1e-6];
-        for path in Path::available() {
-            let host = &mut Offline;
-            let context = &mut Context::new(path, host);
-            let law = Member::new(path, family::named("exp").unwrap(), [None, None, None]).unwrap();
-            let margin = Margin::new(Arc::new(law), context, 1.0).unwrap();
-            let link = Link::Normal(Multinormal::new(&[0.0], &[1.0]).unwrap(), Copula::NORMAL);
-            let mut x = [0.0; 6];
-            Joint::new(vec![margin], link).unwrap().map(context, &u, &mut x).unwrap();
-            for (u, x) in u.into_iter().zip(x) {
-                assert!((x / -f64::ln_1p(-u) - 1.0).abs() < 1e-11, "{u}: {x}");
-            }
-        }
+/// Multiplies densities in logarithms. A zero stays one even against an infinite factor.
+fn multiply(products: &mut [f64], factors: &[f64]) {
+    for (product, factor) in products.iter_mut().zip(factors) {
+        let is_zero = product.min(*factor) == f64::NEG_INFINITY;
+        *product = if is_zero { f64::NEG_INFINITY } else { *product + factor };
     }
 }

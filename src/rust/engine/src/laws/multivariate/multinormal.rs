@@ -1,8 +1,8 @@
-//! The multivariate normal: `mean + A z`, for standard normal `z` and `A A' = sigma`.
+//! Draws of the multivariate normal: `mean + A z`, for standard normal `z` and `A A' = sigma`.
 
+use super::matrix::Root;
 use crate::core::sampler::refuse_nan;
 use crate::core::Sampler;
-use crate::error::ensure;
 use crate::function::Context;
 use crate::numeric::math::fma;
 use crate::numeric::scratch::Scratch;
@@ -19,12 +19,13 @@ pub struct Multinormal {
 }
 
 impl Multinormal {
-    pub fn new(mean: &[f64], factor: &[f64]) -> Result<Self> {
-        ensure(
-            !mean.is_empty() && mean.len().checked_pow(2) == Some(factor.len()),
-            "its factor does not match its mean",
-        )?;
-        Ok(Self { mean: mean.to_vec(), factor: factor.to_vec() })
+    /// `mean` is as long as the root is wide.
+    pub fn new(mean: Vec<f64>, root: &Root) -> Self {
+        Self { mean, factor: root.rows() }
+    }
+
+    pub fn centred(root: &Root) -> Self {
+        Self::new(vec![0.0; root.size()], root)
     }
 
     #[inline(always)]

@@ -1,13 +1,14 @@
-//! The multivariate t: `mean + A z sqrt(df / c)`, where `c` is chi-squared and inverts a draw's last
-//! uniform. With few degrees of freedom `c` can underflow, and is then known by its logarithm.
+//! Draws of the multivariate t: `mean + A z sqrt(df / c)`, where `c` is chi-squared and inverts a
+//! draw's last uniform. With few degrees of freedom `c` can underflow, and is then known by its
+//! logarithm.
 
 use std::f64::consts::LN_2;
 
 use super::gammas::{Gammas, FAINT};
-use super::Multinormal;
+use super::matrix::Root;
+use super::multinormal::Multinormal;
 use crate::core::sampler::refuse_nan;
 use crate::core::Sampler;
-use crate::error::ensure;
 use crate::function::Context;
 use crate::numeric::scratch::Scratch;
 use crate::Result;
@@ -20,8 +21,12 @@ pub struct Spherical {
 }
 
 impl Spherical {
-    pub fn new(normal: Multinormal, df: f64) -> Result<Self> {
-        Ok(Self { normal, half_square: Gammas::new(vec![df / 2.0])?, df })
+    pub fn new(root: &Root, df: f64) -> Result<Self> {
+        Ok(Self {
+            normal: Multinormal::centred(root),
+            half_square: Gammas::new(vec![df / 2.0])?,
+            df,
+        })
     }
 
     pub(super) fn width(&self) -> usize {
@@ -61,9 +66,8 @@ pub struct Multistudent {
 }
 
 impl Multistudent {
-    pub fn new(mean: &[f64], spherical: Spherical) -> Result<Self> {
-        ensure(mean.len() == spherical.width(), "its factor does not match its mean")?;
-        Ok(Self { mean: mean.to_vec(), spherical })
+    pub fn new(mean: Vec<f64>, spherical: Spherical) -> Self {
+        Self { mean, spherical }
     }
 }
 

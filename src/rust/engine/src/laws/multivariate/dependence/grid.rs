@@ -12,15 +12,11 @@ use super::steps::Steps;
 use super::Setting;
 use crate::numeric::level::Level;
 use crate::numeric::math::{exp, fma};
+use crate::numeric::quadrature::{gauss, Rule};
 use crate::numeric::Poll;
 use crate::Result;
 
-/// Half of Gauss's six-point rule on `[-1, 1]`.
-const RULE: [(f64, f64); 3] = [
-    (0.238_619_186_083_196_9, 0.467_913_934_572_691_05),
-    (0.661_209_386_466_264_5, 0.360_761_573_048_138_6),
-    (0.932_469_514_203_152, 0.171_324_492_379_170_35),
-];
+const RULE: Rule<6> = gauss();
 /// Cells of the grid between two polls.
 const POLL_EVERY: usize = 1 << 15;
 
@@ -55,10 +51,9 @@ fn rule_to(angle: f64) -> Vec<[f64; 3]> {
     let (mut nodes, mut from) = (Vec::new(), 0.0);
     while from < angle.abs() {
         let to = angle.abs().min(FRAC_PI_2.midpoint(from).max(from.next_up()));
-        let half = (to - from) / 2.0;
-        for (x, weight) in RULE.into_iter().flat_map(|(x, weight)| [(-x, weight), (x, weight)]) {
-            let (sine, cosine) = (from + half + half * x).copysign(angle).sin_cos();
-            nodes.push([sine, cosine.powi(-2), (half * weight / TAU).copysign(angle)]);
+        for (x, weight) in RULE {
+            let (sine, cosine) = (from + (to - from) * x).copysign(angle).sin_cos();
+            nodes.push([sine, cosine.powi(-2), ((to - from) * weight / TAU).copysign(angle)]);
         }
         from = to;
     }

@@ -2,22 +2,24 @@
 //! wanted one. Both are computed, to within 1e-4, and nothing is simulated.
 //!
 //! Each margin becomes a step function (`steps`). A pair is then a power series (`series`), or
-//! where that cannot serve, a sum over a grid (`grid`).
+//! where that cannot serve, a sum over a grid (`grid`). `matching` puts the pairs together.
 
 mod copula;
 mod grid;
+mod matching;
 mod series;
 mod steps;
 
 pub(crate) use copula::ln_1p;
 pub use copula::Copula;
+pub use matching::{match_copula, Correlations, Matched};
 
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use crate::function::Context;
 use crate::numeric::level::Level;
 use crate::numeric::simd::Path;
-use crate::numeric::{Mapping, Poll};
 use crate::{Error, Result};
 use grid::Axis;
 use series::Series;
@@ -42,7 +44,7 @@ const MOST_CELLS: usize = 1 << 24;
 
 /// Spearman's and Kendall's treat ties as R's `cor()` does: mid-ranks, and tau-b.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Measure {
+pub enum Coefficient {
     Pearson,
     Spearman,
     Kendall,
@@ -54,7 +56,7 @@ struct Setting {
 }
 
 /// A margin's steps, and what has been worked out from them so far.
-struct Margin {
+struct Stepped {
     steps: Steps,
     untied: f64,
     series: Vec<Series>,
@@ -64,13 +66,17 @@ struct Margin {
 
 /// Names a margin. Margins that differ only in ways the measure ignores often share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Key(usize);
+struct Key(usize);
 
-pub struct Matcher<'a> {
-    measure: Measure,
+/// A margin's values at some [`Level`]s.
+type AtLevels<'a> = &'a dyn Fn(&mut Context, &[f64]) -> Result<Vec<f64>>;
+
+/// Works on one pair of margins at a time.
+struct Matcher<'a> {
+    measure: Coefficient,
     setting: Setting,
-    poll: Poll<'a>,
-    margins: Vec<Margin>,
+    context: Context<'a>,
+    margins: Vec<Stepped>,
     /// The one margin that stands for all those without ties under a measure of ranks.
     uniform: Option<Key>,
     solved: HashMap<([Key; 2], u64), Match>,
@@ -78,29 +84,30 @@ pub struct Matcher<'a> {
 
 /// The copula's correlation, and the margins' under it.
 #[derive(Clone, Copy, Debug)]
-pub struct Match {
-    pub rho: f64,
-    pub achieved: f64,
+struct Match {
+    rho: f64,
+    achieved: f64,
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(measure: Measure, df: f64, path: Path, poll: Poll<'a>) -> Result<Self> {
-        let setting = Setting { copula: Copula::new(df)?, path };
+    fn new(context: Context<'a>, measure: Coefficient, df: f64) -> Result<Self> {
+        let setting = Setting { copula: Copula::new(df)?, path: context.path };
         let (margins, solved) = Default::default();
-        Ok(Self { measure, setting, poll, margins, uniform: None, solved })
+        Ok(Self { measure, setting, context, margins, uniform: None, solved })
     }
 
     /// Takes in a margin by its `quantile` function of [`Level`]s. `variance` is NaN if not known.
     /// `None` if the margin has no correlations.
-    pub fn add(&mut self, quantile: &mut dyn Mapping, variance: f64) -> Result<Option<Key>> {
-        (self.poll)()?;
-        if self.measure == Measure::Pearson {
+    fn add(&mut self, quantile: AtLevels, variance: f64) -> Result<Option<Key>> {
+        self.context.host.poll()?;
+        if self.measure == Coefficient::Pearson {
             return Ok(self.find(quantile, variance)?.map(|steps| self.keep(steps)));
         }
         if self.uniform.is_none() {
-            let mut identity =
-                |levels: &[f64]| Ok(levels.iter().map(|&l| Level(l).minus(Level::ZERO)).collect());
-            self.uniform = self.find(&mut identity, f64::NAN)?.map(|steps| self.keep(steps));
+            let identity = |_: &mut Context, levels: &[f64]| {
+                Ok(levels.iter().map(|&l| Level(l).minus(Level::ZERO)).collect())
+            };
+            self.uniform = self.find(&identity, f64::NAN)?.map(|steps| self.keep(steps));
         }
         let Some(uniform) = self.uniform else { return Ok(None) };
         Ok(self.find(quantile, f64::NAN)?.map(|steps| {
@@ -113,30 +120,31 @@ impl<'a> Matcher<'a> {
         }))
     }
 
-    fn find(&self, quantile: &mut dyn Mapping, variance: f64) -> Result<Option<Steps>> {
+    fn find(&mut self, quantile: AtLevels, variance: f64) -> Result<Option<Steps>> {
+        let quantile = &mut |levels: &[f64]| quantile(&mut self.context, levels);
         Steps::find(quantile, variance, self.measure, &self.setting.copula, self.setting.path)
     }
 
     fn keep(&mut self, steps: Steps) -> Key {
         Key(self.margins.iter().position(|margin| margin.steps == steps).unwrap_or_else(|| {
             let untied = steps.untied();
-            self.margins.push(Margin { steps, untied, series: vec![], axes: HashMap::new() });
+            self.margins.push(Stepped { steps, untied, series: vec![], axes: HashMap::new() });
             self.margins.len() - 1
         }))
     }
 
     /// The margins' correlation when the copula's is `rho`.
-    pub fn correlation(&mut self, pair: [Key; 2], rho: f64) -> Result<f64> {
-        (self.poll)()?;
+    fn correlation(&mut self, pair: [Key; 2], rho: f64) -> Result<f64> {
+        self.context.host.poll()?;
         self.at_angle(pair, rho.clamp(-1.0, 1.0).asin())
     }
 
     /// The copula that gives `target`, or comes nearest to it.
-    pub fn solve(&mut self, pair: [Key; 2], target: f64) -> Result<Match> {
+    fn solve(&mut self, pair: [Key; 2], target: f64) -> Result<Match> {
         if let Some(&found) = self.solved.get(&(pair, target.to_bits())) {
             return Ok(found);
         }
-        (self.poll)()?;
+        self.context.host.poll()?;
         let found = self.search(pair, target)?;
         self.solved.insert((pair, target.to_bits()), found);
         Ok(found)
@@ -147,9 +155,9 @@ impl<'a> Matcher<'a> {
         // What normal margins would need. Where they are normal, this is kept to the last digit.
         let guess = match self.measure {
             _ if target.abs() == 1.0 => target,
-            Measure::Pearson => target,
-            Measure::Spearman => 2.0 * (PI / 6.0 * target).sin(),
-            Measure::Kendall => (FRAC_PI_2 * target).sin(),
+            Coefficient::Pearson => target,
+            Coefficient::Spearman => 2.0 * (PI / 6.0 * target).sin(),
+            Coefficient::Kendall => (FRAC_PI_2 * target).sin(),
         };
         let mut bracket = [-FRAC_PI_2, FRAC_PI_2];
         let (mut rho, mut angle, mut last) = (guess, guess.asin(), (0.0, 0.0));
@@ -191,7 +199,7 @@ impl<'a> Matcher<'a> {
     }
 
     fn at_angle(&mut self, pair: [Key; 2], angle: f64) -> Result<f64> {
-        let kendall = self.measure == Measure::Kendall;
+        let kendall = self.measure == Coefficient::Kendall;
         if angle == 0.0 && self.setting.copula.is_normal() {
             return Ok(0.0);
         }
@@ -221,7 +229,7 @@ impl<'a> Matcher<'a> {
         let tries = ORDERS.len() - usize::from(!self.setting.copula.is_normal());
         ORDERS[..tries].iter().enumerate().find_map(|(turn, &order)| {
             for Key(i) in pair {
-                let Margin { steps, series, .. } = &mut self.margins[i];
+                let Stepped { steps, series, .. } = &mut self.margins[i];
                 if series.len() == turn {
                     series.push(Series::new(steps, order, &self.setting));
                 }
@@ -235,11 +243,11 @@ impl<'a> Matcher<'a> {
     fn by_grid(&mut self, pair: [Key; 2], angle: f64) -> Result<f64> {
         // Joining steps makes false ties, whose cost to Kendall's measure grows as the secant does.
         let (loss, halvings) = match self.measure {
-            Measure::Kendall => (CONCORDANCE_LOSS, (-1.5 * angle.cos().log2()).round() as i32),
+            Coefficient::Kendall => (CONCORDANCE_LOSS, (-1.5 * angle.cos().log2()).round() as i32),
             _ => (COVARIANCE_LOSS, 0),
         };
         for Key(i) in pair {
-            let Margin { steps, axes, .. } = &mut self.margins[i];
+            let Stepped { steps, axes, .. } = &mut self.margins[i];
             let coarse = || Axis::new(steps.coarsened(loss / 2f64.powi(halvings)), &self.setting);
             axes.entry(halvings).or_insert_with(coarse);
         }
@@ -253,9 +261,10 @@ impl<'a> Matcher<'a> {
                     .into(),
             ));
         }
+        let poll = &mut || self.context.host.poll();
         match self.measure {
-            Measure::Kendall => grid::concordance(axes, angle, &self.setting, &mut self.poll),
-            _ => grid::covariance(axes, angle, &self.setting, &mut self.poll),
+            Coefficient::Kendall => grid::concordance(axes, angle, &self.setting, poll),
+            _ => grid::covariance(axes, angle, &self.setting, poll),
         }
     }
 }
@@ -263,6 +272,7 @@ impl<'a> Matcher<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::function::Offline;
     use statrs::distribution::{ContinuousCDF, Normal};
 
     type Quantile = fn(Level) -> f64;
@@ -276,13 +286,15 @@ mod tests {
     }
 
     /// Checks the correlation, and its inverse, against a formula over the whole range.
-    fn check(measure: Measure, df: f64, margins: [Quantile; 2], formula: impl Fn(f64) -> f64) {
+    fn check(measure: Coefficient, df: f64, margins: [Quantile; 2], formula: impl Fn(f64) -> f64) {
         for path in Path::available() {
-            let poll = &mut || Ok(());
-            let mut matcher = Matcher::new(measure, df, path, poll).unwrap();
+            let host = &mut Offline;
+            let mut matcher = Matcher::new(Context::new(path, host), measure, df).unwrap();
             let pair = margins.map(|quantile| {
-                let mut f = |x: &[f64]| Ok(x.iter().map(|&l| quantile(Level(l))).collect());
-                matcher.add(&mut f, f64::NAN).unwrap().unwrap()
+                let f = |_: &mut Context, x: &[f64]| {
+                    Ok(x.iter().map(|&l| quantile(Level(l))).collect())
+                };
+                matcher.add(&f, f64::NAN).unwrap().unwrap()
             });
             for rho in [-1.0, -0.99999, -0.995, -0.6, 0.0, 0.01, 0.3, 0.9, 0.9999, 1.0] {
                 let (got, want) = (matcher.correlation(pair, rho).unwrap(), formula(rho));
@@ -297,12 +309,12 @@ mod tests {
     fn lognormals_follow_their_formula() {
         let margins: [Quantile; 2] = [|l| normal(l).exp(), |l| 1e200 * (3.0 * normal(l)).exp()];
         let formula = |rho: f64| (3.0 * rho).exp_m1() / (1f64.exp_m1() * 9f64.exp_m1()).sqrt();
-        check(Measure::Pearson, f64::INFINITY, margins, formula);
+        check(Coefficient::Pearson, f64::INFINITY, margins, formula);
     }
 
     #[test]
     fn two_coins_follow_the_arcsine_under_every_measure_and_copula() {
-        for measure in [Measure::Pearson, Measure::Spearman, Measure::Kendall] {
+        for measure in [Coefficient::Pearson, Coefficient::Spearman, Coefficient::Kendall] {
             for df in [0.5, 4.0, f64::INFINITY] {
                 check(measure, df, [coin, coin], |rho| rho.asin() / FRAC_PI_2);
             }
@@ -312,10 +324,10 @@ mod tests {
     #[test]
     fn a_coin_and_a_normal_follow_their_formulas() {
         let pair: [Quantile; 2] = [coin, normal];
-        check(Measure::Pearson, f64::INFINITY, pair, |rho| rho / FRAC_PI_2.sqrt());
+        check(Coefficient::Pearson, f64::INFINITY, pair, |rho| rho / FRAC_PI_2.sqrt());
         let half_angle = |rho: f64| (rho / 2f64.sqrt()).asin() / PI;
-        check(Measure::Spearman, f64::INFINITY, pair, |rho| 12f64.sqrt() * half_angle(rho));
-        check(Measure::Kendall, f64::INFINITY, pair, |rho| 8f64.sqrt() * half_angle(rho));
+        check(Coefficient::Spearman, f64::INFINITY, pair, |rho| 12f64.sqrt() * half_angle(rho));
+        check(Coefficient::Kendall, f64::INFINITY, pair, |rho| 8f64.sqrt() * half_angle(rho));
     }
 
     #[test]
@@ -325,16 +337,18 @@ mod tests {
             let root = (4.0 * level.tail() * (1.0 - level.tail())).sqrt();
             -2.0 * ((root.acos() / 3.0).cos() / root - 1.0).max(0.0).sqrt() * level.0.signum()
         };
-        check(Measure::Pearson, 4.0, [t, t], |rho| rho);
+        check(Coefficient::Pearson, 4.0, [t, t], |rho| rho);
     }
 
     #[test]
     fn a_constant_or_a_margin_with_no_variance_has_no_correlation() {
-        let poll = &mut || Ok(());
-        let mut matcher = Matcher::new(Measure::Pearson, 5.0, Path::fastest(), poll).unwrap();
+        let host = &mut Offline;
+        let mut matcher =
+            Matcher::new(Context::new(Path::fastest(), host), Coefficient::Pearson, 5.0).unwrap();
         for quantile in [|_| 3.0, |l: Level| l.tail().powf(-0.5) * -l.0.signum()] as [Quantile; 2] {
-            let mut f = |x: &[f64]| Ok(x.iter().map(|&l| quantile(Level(l))).collect());
-            assert_eq!(matcher.add(&mut f, f64::NAN), Ok(None));
+            let f =
+                |_: &mut Context, x: &[f64]| Ok(x.iter().map(|&l| quantile(Level(l))).collect());
+            assert_eq!(matcher.add(&f, f64::NAN), Ok(None));
         }
     }
 }

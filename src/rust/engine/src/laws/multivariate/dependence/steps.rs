@@ -4,7 +4,7 @@
 //! equal neighbours make one step, and the space between unequal ones is split until it is too
 //! slight to matter. The steps' heights are *scores* with mean 0 and variance 1.
 
-use super::{Copula, Measure};
+use super::{Coefficient, Copula};
 use crate::numeric::level::Level;
 use crate::numeric::simd::Path;
 use crate::numeric::Mapping;
@@ -49,7 +49,7 @@ impl Steps {
     pub fn find(
         quantile: &mut dyn Mapping,
         variance: f64,
-        measure: Measure,
+        measure: Coefficient,
         copula: &Copula,
         path: Path,
     ) -> Result<Option<Self>> {
@@ -73,7 +73,7 @@ impl Steps {
             let short = wanted.is_empty() && sd < 0.999 * variance.sqrt();
             for (side, end) in [(-1.0, nodes[0]), (1.0, nodes[nodes.len() - 1])] {
                 let reach = end.depth.abs();
-                if measure == Measure::Pearson && (short || !steps.is_settled(side, reach)) {
+                if measure == Coefficient::Pearson && (short || !steps.is_settled(side, reach)) {
                     if reach + 1.0 > deepest {
                         return Ok(None);
                     }
@@ -89,12 +89,12 @@ impl Steps {
     }
 
     /// The steps that change halfway between unequal nodes, and the spread that was scaled away.
-    fn between(nodes: &[Node], measure: Measure, copula: &Copula, path: Path) -> (Self, f64) {
+    fn between(nodes: &[Node], measure: Coefficient, copula: &Copula, path: Path) -> (Self, f64) {
         let depths: Vec<f64> = rises(nodes).map(|[a, b]| a.depth.midpoint(b.depth)).collect();
         let mut levels = depths.clone();
         copula.to_levels(path, &mut levels);
         let masses = masses_between(&levels);
-        let mut scores: Vec<f64> = if measure == Measure::Pearson {
+        let mut scores: Vec<f64> = if measure == Coefficient::Pearson {
             let middle = nodes[nodes.partition_point(|node| node.depth < 0.0)].value;
             let firsts = std::iter::once(&nodes[0]).chain(rises(nodes).map(|[_, b]| b));
             firsts.map(|node| node.value - middle).collect()
@@ -112,9 +112,9 @@ impl Steps {
     }
 
     /// Adds depths inside each gap between nodes that is not yet slight.
-    fn split(&self, nodes: &[Node], measure: Measure, wanted: &mut Vec<f64>) {
+    fn split(&self, nodes: &[Node], measure: Coefficient, wanted: &mut Vec<f64>) {
         let finest = match measure {
-            Measure::Kendall => FINEST_ATOM * self.untied(),
+            Coefficient::Kendall => FINEST_ATOM * self.untied(),
             _ => f64::INFINITY,
         };
         for ([a, b], rise) in rises(nodes).zip(self.rises()) {
