@@ -172,3 +172,16 @@ test_that("their distribution functions recycle alike", {
   )
   expect_refusal(plaw(0, law("exp", 1:5000) + z), "different sets of values")
 })
+
+test_that("laws for each draw can be shifted for each draw, and mixed", {
+  expect_equal(mean(2 * law("pois", 1:2) + 1:2), c(3, 6))
+  expect_equal(mean(2 * law("norm", 1:2) + 1:2), c(3, 6))
+  inflated <- law_mixture(list(law_discrete(1, 0), law("pois", 1:2) + 1))
+  expect_equal(dlaw(1, inflated), dpois(0, 1:2) / 2)
+})
+
+test_that("a factor is refused as an operand, where R leaves the choice to its methods", {
+  skip_if(getRversion() < "4.3.0")
+  expect_refusal(z + factor("a"), "laws and numbers")
+  expect_refusal(factor("a") * z, "laws and numbers")
+})

@@ -157,3 +157,35 @@ test_that("a sum that cannot be tabulated says why, and is still drawn from", {
     expect_length(rlaw(2, hard[[cause]], seed = 1), 2)
   }
 })
+
+test_that("a part may be infinite, unless it meets the other infinity", {
+  cured <- law_survival("exp", horizon = 1)
+  expect_close(plaw(c(0.5, 1e9), cured + e), c(pgamma(0.5, 2), pexp(1)), 1e-10)
+  expect_close(dlaw(Inf, cured + cured + die), 1 - pexp(1)^2, 1e-10)
+  expect_identical(qlaw(c(0.1, 0.3), z - cured), c(-Inf, -Inf))
+  expect_identical(moments_of(cured + z), c(Inf, Inf))
+  expect_refusal(plaw(0, cured - cured), "both signs")
+})
+
+test_that("a random sum with no table is drawn term by term, from one uniform", {
+  count <- law("pois", 5)
+  data <- qlnorm(ppoints(100))
+  terms <- list(e * e, law_empirical(data), law_empirical(data, TRUE), law_sum(e * e, times = die))
+  for (term in terms) {
+    total <- law_sum(list(term), times = count)
+    x <- rlaw(1e4, total, seed = 1)
+    expect_lt(abs(mean(x) - mean(total)), 5 * sqrt(moments_of(total)[2] / 1e4))
+    expect_lt(abs(mean(x == 0) - exp(-5)), 0.004)
+    expect_identical(rlaw(dist = total, u = uniforms(7)), x[1:7])
+    expect_refusal(plaw(1, total), "rlaw")
+  }
+  means <- rep(c(0.1, 20), 5000) + 1:1e4 / 1e6
+  x <- rlaw(1e4, law_sum(e, times = law("pois", means)), seed = 1)
+  expect_lt(max(abs(rowMeans(matrix(x - means, 2))) / sqrt(2 * c(0.1, 20) / 5000)), 5)
+  total <- law_sum(law("exp", 1:5000), times = count)
+  on_threads <- function(count) {
+    withr::with_options(list(variates.threads = count), rlaw(6e5, total, seed = 1))
+  }
+  expect_identical(on_threads(2), on_threads(1))
+  expect_refusal(rlaw(9, law_sum(e, times = e * e), seed = 1), "`times` must be a law of counts")
+})

@@ -113,3 +113,20 @@ test_that("moments that do not exist are never finite", {
     expect_identical(moments_of(dist), c(NaN, NaN))
   }
 })
+
+test_that("a function keeps the atoms that it sends to or from infinity", {
+  expect_identical(qlaw(0.9, sqrt(law_discrete(c(3, 4, 3), c(1, 2, Inf)))), Inf)
+  cured <- law_survival("exp", horizon = 0.5)
+  expect_close(c(dlaw(Inf, round(cured, 1)), dlaw(0, 1 / cured)), rep(exp(-0.5), 2), 1e-10)
+  expect_identical(mean(sqrt(cured)), Inf)
+  expect_equal(mean(exp(-cured)), pexp(1) / 2)
+  expect_close(plaw(-Inf, log(law("pois", 2) * 1.5)), exp(-2))
+  expect_identical(mean(law_transform(function(x) ifelse(x > 10, Inf, x), e)), Inf)
+})
+
+test_that("heavy tails do not stand in the way", {
+  expect_equal(qlaw(0.5, exp(law("lnorm"))), exp(1))
+  expect_close(plaw(2, law_transform(function(k) pmin(k, 10), law("zipf", 2))), 7.5 / pi^2)
+  rounded <- round(law("lnorm"), 1)
+  expect_close(plaw(c(1, 20), rounded, FALSE), plnorm(c(1.05, 20.05), lower.tail = FALSE), 1e-8)
+})

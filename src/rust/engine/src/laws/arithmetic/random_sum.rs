@@ -9,9 +9,9 @@ use super::derived::{if_tabulated, Derived, Operation};
 use super::moments::product_or_zero;
 use crate::core::sampler::refuse_nan;
 use crate::core::uniform::{Source, Stream};
-use crate::core::{widest, Law, Moments, Nature, Purpose, Sampler, Shape};
+use crate::core::{no_cdf, widest, Law, Moments, Nature, Purpose, Sampler, Shape};
 use crate::error::Short;
-use crate::fit::measure::Work;
+use crate::fit::measure::{Atoms, Work};
 use crate::function::Context;
 use crate::laws::family::Member;
 use crate::numeric::column::Draws;
@@ -21,6 +21,10 @@ use crate::{Error, Result};
 const MOST_TERMS: f64 = (1u64 << 53) as f64;
 /// The uniforms that are mapped at a time: enough to hide the cost of a call to the host.
 const BATCH: usize = 1 << 14;
+
+/// With this many knots at uneven places, this many terms use up a table's whole budget. Finding that
+/// out by trial takes half a minute, and a draw would have to wait for it.
+const HOPELESS: (usize, f64) = (45, 4.0);
 
 struct RandomSum {
     term: Arc<dyn Law>,
@@ -48,6 +52,14 @@ fn bounds(term: [f64; 2], count: [f64; 2]) -> [f64; 2] {
     // No terms at all add up to 0, even if one term could be infinite.
     let corner = |n: f64, x: f64| if n <= 0.0 || x == 0.0 { [0.0; 2] } else { [n * x; 2] };
     widest(count.into_iter().flat_map(|n| term.map(|x| corner(n, x))))
+}
+
+/// Whether there are very many, and most pairs have a sum of their own, as they do not on a grid.
+fn knots_multiply(knots: &[f64]) -> bool {
+    let Some(knots) = knots.get(..HOPELESS.0) else { return false };
+    let pairs = (0..knots.len()).flat_map(|i| (0..=i).map(move |j| (knots[i], knots[j])));
+    let sums: Vec<[f64; 3]> = pairs.map(|(a, b)| [a + b, 1.0, a.abs() + b.abs()]).collect();
+    10 * Atoms::gather(sums.clone(), 0.0).points.len() > 9 * sums.len()
 }
 
 fn check_count(x: f64) -> Result<()> {
@@ -102,6 +114,10 @@ impl Operation for RandomSum {
         }
         counts.points.iter().try_for_each(|&n| check_count(n))?;
         let term = compute(&self.term, context)?;
+        let most_terms = counts.points.last().map_or(0.0, |most| most * copies as f64);
+        if most_terms >= HOPELESS.1 && knots_multiply(term.measure.knots()) {
+            return Err(no_cdf("it has too many jumps, peaks or values to tabulate"));
+        }
         let add = |work: &mut Work| term.measure.compound(counts, work)?.times(copies, work);
         let mean_count = copies as f64 * counts.iter().map(|(n, mass)| n * mass).sum::<f64>();
         let reach = count.support.map(|n| if copies == 0 { 0.0 } else { n * copies as f64 });

@@ -62,13 +62,13 @@ impl Measure {
         let ends = curve.ends.into_iter().zip(limits).filter(|(x, _)| x.is_finite());
         merge(&mut samples, ends.map(|(x, y)| Sample { x, y }));
         operand.sharpen(&mut samples)?;
-        let flat = flats::find(&mut operand, &mut samples)?;
-        let mut branches = split(&operand, &samples, &flat, &mut values);
+        let flats = flats::find(&mut operand, &mut samples)?;
+        let mut branches = split(&operand, &samples, &flats.cells, &mut values);
         let continuous =
             |branches: &[Branch]| branches.iter().map(|branch| branch.mass).sum::<f64>();
         let whole = continuous(&branches);
         // What is left beside steps, or inside a jump, is no branch to speak of.
-        let least = if whole < 1e3 * NEGLIGIBLE { whole } else { 0.0 };
+        let least = if whole < 1e3 * NEGLIGIBLE { whole } else { flats.left_out };
         branches.retain(|branch| branch.mass > least && branch.samples.len() > 3);
         lost += without_value + (whole - continuous(&branches));
         let atoms = Atoms::gather(values, lost);
@@ -137,7 +137,7 @@ fn facts(
         .iter()
         .flat_map(|branch| [0, 1].map(|side| [branch.end(side), branch.end(1 - side)]))
         .collect();
-    let first_steps = flats::edges(operand, &pairs)?;
+    let first_steps = flats::edges(operand, &pairs, &Default::default())?;
     let mut facts = Facts {
         mass: branches.iter().map(|branch| branch.mass).sum(),
         ends: [f64::INFINITY, f64::NEG_INFINITY],
