@@ -9,7 +9,9 @@ use crate::core::{Law, Moments, Nature, Purpose, Sampler, Shape, Tails, ROUGH_FL
 use crate::error::Short;
 use crate::fit::quantile::{first_passing, survey};
 use crate::function::{blame, mapping, restarting, Asking, Context};
+use crate::numeric::float::sort_unique;
 use crate::numeric::probability::Scale;
+use crate::numeric::Mapping;
 use crate::{Error, Result};
 
 /// The halvings for which moments follow a tail, in the order tried. A uniform near 1 has few digits
@@ -36,9 +38,17 @@ impl FromQuantile {
     pub(super) fn fit(recipe: &Recipe, context: &mut Context) -> Result<(Self, String)> {
         let function = recipe.function(Role::Quantile)?;
         let ends = [function.value_or_nan(context, 0.0)?, function.value_or_nan(context, 1.0)?];
-        let quantile = &mut mapping(function, context, Asking::ForSetUp);
-        let found = survey(quantile, ends, recipe.bounds, recipe.aim())
+        let mut infinities = Vec::new();
+        let mut quantile = |u: &[f64]| {
+            let x = mapping(function, context, Asking::ForSetUp).evaluate(u)?;
+            let atoms = u.iter().zip(&x).filter(|(&u, &x)| is_infinite_atom(u, x, recipe.bounds));
+            infinities.extend(atoms.map(|(_, &x)| x));
+            Ok(x)
+        };
+        let mut found = survey(&mut quantile, ends, recipe.bounds, recipe.aim())
             .map_err(|error| blame(function, error))?;
+        found.atoms.append(&mut infinities);
+        sort_unique(&mut found.atoms);
         // The step between the uniforms that are left once the bounds have cut them.
         let kept = found.range[1] - found.range[0];
         let step = if kept < 1.0 { f64::EPSILON * found.range[1] / kept } else { 0.0 };
@@ -107,6 +117,12 @@ impl FromQuantile {
     }
 }
 
+/// Whether the quantile `x` of `u` shows an atom at an infinity that the bounds keep. In a tail so
+/// small that a failure there is forgiven, it is taken for the overflow of a formula.
+fn is_infinite_atom(u: f64, x: f64, bounds: [f64; 2]) -> bool {
+    x.is_infinite() && bounds.contains(&x) && u.min(1.0 - u) > LOOSEST_DEFAULT_TOLERANCE
+}
+
 impl Law for FromQuantile {
     fn shape(&self) -> Shape {
         Shape {
@@ -160,6 +176,10 @@ impl Law for FromQuantile {
     }
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {
+        let infinite = self.atoms.iter().copied().filter(|x| x.is_infinite());
+        if let Some(mean) = infinite.reduce(|a, b| a + b) {
+            return Ok([mean, mean.abs()].into());
+        }
         match &self.partner {
             Some(Continuous::Density(partner)) => partner.moments(context),
             _ => moments_to_depth(self, context, &DEPTHS, UpperTail::Exact),

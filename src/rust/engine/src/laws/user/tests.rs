@@ -122,6 +122,15 @@ fn an_infinite_value_is_an_atom() {
 }
 
 #[test]
+fn a_rare_infinite_value_is_an_atom_too() {
+    let quantile: Formula = |u| if u < 0.999 { u } else { f64::INFINITY };
+    let law = made(&[(Role::Quantile, quantile)], POSITIVE).unwrap();
+    assert_near(at(f64::INFINITY, |c, x, out| law.mass(c, x, false, out)), 1e-3, 1e-9);
+    assert_eq!(with_context(|context| law.moments(context)).unwrap().mean, Some(f64::INFINITY));
+    assert_moments(&*made(&[(Role::Quantile, quantile)], [0.0, 0.6]).unwrap(), [0.3, 0.03]);
+}
+
+#[test]
 fn atoms_and_long_tails_keep_the_contract() {
     let laws: [(Role, Formula); 5] = [
         (Role::Cdf, |x| 0.5 * f64::from(x >= 1.0) - 0.5 * (-x).exp_m1()),
