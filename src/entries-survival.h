@@ -1,1 +1,1 @@
-#define SURVIVAL(X) 
+#define SURVIVAL(X) X(later_entries) X(set_up_survival)

@@ -223,6 +223,46 @@ test_that("steps in a curve are atoms", {
   expect_identical(rinvt(dist = counts, u = c(0.1, 0.1)), c(0L, 4L))
 })
 
+test_that("an atom is its very double, with each draw's own probability", {
+  expect_identical(rinvt(dist = law_survival(floor(law("exp")), hazard_ratio = 2), u = 0.5), 0)
+  jump <- law_survival(cumhazard = function(t) t + (t >= 1), hazard_ratio = c(8, 1))
+  expect_close(dlaw(1, jump), exp(-c(8, 1)) - exp(-c(16, 2)), 1e-9)
+  expect_close(dlaw(1 - 1e-8, jump), dexp(1, c(8, 1)), 1e-6)
+  at <- subject_values(1, 2)
+  capped <- law_survival(hazard = function(t, at) ifelse(t < at, 1, Inf), at = per_draw(at))
+  expect_identical(rinvt(dist = capped, u = rep(0.9, 200)), at)
+  expect_close(dlaw(at, capped), exp(-at), 1e-9)
+  zeros <- law_mixture(list(law_discrete(1, 0), law_discrete(1, 2), law("exp")))
+  mixed <- law_survival(zeros, hazard_ratio = 2)
+  expect_identical(rinvt(dist = mixed, u = c(0.1, 0.5, 0.9)), c(0, 0, 2))
+  expect_close(dlaw(c(0, 2), mixed), c(5, 1 + 2 * exp(-2)) / 9)
+  expect_close(plaw(-Inf, -law_survival("exp", horizon = 1)), exp(-1))
+})
+
+test_that("truncation keeps an atom on its bound", {
+  steps <- list(law_survival(cumhazard = floor), law_survival("geom", 1 - exp(-1)))
+  for (dist in steps) {
+    expect_close(dlaw(c(1, 2), law_truncate(dist, 2)), c(0, 1 - exp(-1)))
+    expect_close(dlaw(c(2, 3), law_truncate(dist, 2, 3)), c(1, exp(-1)) / (1 + exp(-1)))
+  }
+  capped <- law_survival(hazard = function(t) if (t < 5) 0.1 else Inf)
+  expect_identical(rlaw(2, law_truncate(capped, 5)), c(5, 5))
+  expect_error(law_truncate(capped, 6), class = "variates_no_mass")
+})
+
+test_that("a law of any kind is a baseline, far into its tail", {
+  check <- function(baseline, cumulative, ratio = subject_values(0.2, 5)) {
+    dist <- law_survival(baseline, hazard_ratio = ratio)
+    expect_lte(subject_error(dist, event_cdf(cumulative, ratio)), 1e-10)
+  }
+  density <- law_continuous(pdf = function(t) exp(-t), lower = 0)
+  check(law("exp", law("gamma", 2)), function(t) 2 * log1p(t), subject_values(0.7, 5))
+  check(law_survival(hazard = function(t) 1 + cos(t)), function(t) t + sin(t))
+  check(law_survival(density, hazard_ratio = 2), function(t) 2 * t)
+  check(2 * density, function(t) t / 2)
+  check(law_mixture(list(density, law("exp", 2))), function(t) t - log((1 + exp(-t)) / 2))
+})
+
 test_that("a Kaplan-Meier curve is a law, with what is left at Inf", {
   fit <- survival::survfit(survival::Surv(time, status) ~ 1, survival::lung)
   dist <- as_law(fit)

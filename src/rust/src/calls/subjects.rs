@@ -10,17 +10,14 @@ use extendr_api::prelude::*;
 use variates_engine::error::ensure;
 use variates_engine::fit::subject::curve::Curve;
 use variates_engine::fit::subject::hazard::{self, Ending, Integral};
-use variates_engine::fit::subject::inverse::Inverse;
 use variates_engine::fit::subject::rising::{self, Outcome};
 use variates_engine::fit::subject::{density, terms, Distribution, Probe};
 use variates_engine::function::together::{together, Asker};
 use variates_engine::function::{Asking, Context, Function};
-use variates_engine::laws::survival::events::{Baseline, EventTimes};
 use variates_engine::numeric::column::Values;
 use variates_engine::Result;
 
 use crate::arguments;
-use crate::fields::call_for_doubles;
 use crate::fields::{self, pack, Fields};
 use crate::r;
 use crate::session::{with_context, PATH};
@@ -378,33 +375,6 @@ fn subjects(request: Robj) -> Robj {
 
 pub fn groups(plan: &Fields) -> Result<Values> {
     values(plan, "groups")
-}
-
-/// Each baseline has an `integral`, or a function for its `times`, or neither. It gets a table if
-/// it has the range of its `ratios` and its first `entry`.
-pub fn event_times(plan: &Fields, fallback: std::sync::Arc<dyn Function>) -> Result<EventTimes> {
-    let tolerance = plan.number("tol")?;
-    let baseline = |given: &Robj| {
-        let given = Fields::new(given)?;
-        let integral = given.find("integral").map(stored_integral).transpose()?;
-        let Some(entry) = given.find("entry").and_then(Robj::as_real) else {
-            return Ok(Baseline { integral, table: None });
-        };
-        let mut times = |amounts: &[f64]| match &integral {
-            Some(integral) => {
-                Ok(amounts.iter().map(|&y| answer(integral, true, entry, y)).collect())
-            }
-            None => {
-                let mut times = vec![0.0; amounts.len()];
-                call_for_doubles(given.get("times")?, &[amounts], &mut times).map(|()| times)
-            }
-        };
-        let table = Some(Inverse::new(&mut times, given.array("ratios")?, tolerance)?);
-        Ok(Baseline { integral, table })
-    };
-    let baselines = plan.list("baselines")?.iter().map(baseline).collect::<Result<_>>()?;
-    let subjects = [groups(plan)?, values(plan, "ratios")?, values(plan, "entries")?];
-    EventTimes::new(baselines, subjects, fallback)
 }
 
 extendr_module! {

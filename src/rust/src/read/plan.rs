@@ -8,7 +8,6 @@ use variates_engine::core::Sampler;
 use variates_engine::error::ensure;
 use variates_engine::fit::table::COVERED_FROM;
 use variates_engine::function::Function;
-use variates_engine::laws::survival::events;
 use variates_engine::{Error, Result};
 
 use crate::calls::subjects;
@@ -81,12 +80,10 @@ impl Compiler {
                 self.with_ends(table, COVERED_FROM, has_holes, plan)?
             }
             "callback" => Box::new(sampler::ByCallback(self.callback(plan)?)),
-            "by draw" => Box::new(events::ByDraw(self.callback(plan)?)),
             "grouped" => Box::new(sampler::Grouped::new(
                 self.parts(plan, bulk, depth)?,
                 subjects::groups(plan)?,
             )?),
-            "event times" => Box::new(subjects::event_times(plan, self.callback(plan)?)?),
             other => {
                 return Err(Error::Input(format!(
                     "The law is damaged: no method is called {other:?}."
