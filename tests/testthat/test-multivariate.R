@@ -199,7 +199,7 @@ test_that("a large covariance has the root that its eigenvectors give", {
   expect_equal(dlaw(data, dist, log = TRUE), want)
 })
 
-test_that("a density needs continuous margins, even hidden ones, of the components that are drawn", {
+test_that("a density needs continuous margins, and only of the components that are drawn", {
   flat <- law_mvnorm(1:2, matrix(1, 2, 2))
   dist <- law_mixture(list(law_mvnorm(1:2), flat), cbind(1:2, 0))
   expect_equal(dlaw(0:1, dist), rep(dnorm(1)^2, 2))

@@ -105,7 +105,7 @@ impl<T> Variates<T> {
     /// Fills `out` with the values that [`Distribution::sample`] would give, one draw after another.
     pub fn fill<R: Rng + ?Sized>(&self, generator: &mut R, out: &mut [f64]) -> Result<()> {
         let width = self.sampler.width();
-        if out.len() % width != 0 {
+        if !out.len().is_multiple_of(width) {
             return Err(Error::Input(format!("The length of `out` is not a multiple of {width}.")));
         }
         for out in out.chunks_mut(BLOCK.div_ceil(self.sampler.uniforms()) * width) {
