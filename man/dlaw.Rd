@@ -26,7 +26,8 @@ qlaw(p, dist, lower.tail = TRUE, log.p = FALSE, ...)
 A vector as long as the first argument, or as the law's longest parameter.
 }
 \section{When it applies}{
-To every law but transforms and most sums. A multivariate law has only \code{dlaw()}. What a law
+To every law but a function of several laws that is not a sum, and a family with several laws as
+parameters. A multivariate law has only \code{dlaw()}. What a law
 cannot answer is an error that says so.
 }
 \section{Method}{
@@ -34,6 +35,9 @@ cannot answer is an error that says so.
 \code{lower.tail = FALSE} to keep the digits. For a law from a density or a pmf, tails are
 accurate down to a mass of 1e-15, and may be zero beyond. Values that are not numbers count in the
 order that the law has them.
+
+At an atom, which is a value with positive probability, \code{dlaw()} gives that probability. \code{Inf}
+and \code{-Inf} can be atoms too, as \code{Inf} is for an event that may never come.
 }
 \seealso{
 \code{\link{summary.variates_law}}.

@@ -46,7 +46,7 @@ works on the nearer tail and is right however far out.
 
 For the rest, and for the rare draw that those cannot vouch for, the family's \code{p} function is
 searched, at a microsecond or more a draw. Its \code{q} function gives only first guesses. A law with
-one set of parameters keeps a table of its inverse, unless it has a formula.
+one set of parameters makes a table of its inverse when it is first drawn from, unless it has a formula.
 
 Your own family, or another package's, is checked first: its two tails and its density must agree, at
 the least and greatest of each parameter. Where \code{p} is off by up to 1e-4, or has no digits in a

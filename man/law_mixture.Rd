@@ -26,10 +26,10 @@ matrix, or a data frame if one of them does.
 }
 \section{Method}{
 \code{\link{rlaw}()} draws by composition, as \code{\link{rmix}()} does. \code{\link{rinvt}()} uses a
-table of the mixture's own inverse, which is monotone and takes one uniform a draw. With more than
-64 laws inside, or a sum or transform, that table is built when it is first needed. A mixture with values
-for each draw has no table, and searches its cdf for each draw. So does one with a continuous part and
-more than 100,000 atoms in another.
+table of the mixture's own inverse, which is monotone and takes one uniform a draw. That table is built
+when it is first needed. A mixture with values for each draw has a table for each if they repeat within
+16 draws, and otherwise searches its cdf for each draw. So does one with a continuous part and more than
+100,000 atoms in another.
 
 At an atom, \code{\link{dlaw}()} gives its probability, and elsewhere the density.
 }

@@ -43,7 +43,8 @@ a discrete one is 0, and truncating to it is an error. Values within 1e-296 of e
 A draw of \code{rlaw()} from a fixed sum takes its terms' uniforms in order: all the terms of the first
 component, then those of the next, at most 1e6 in all. A draw from a random sum inverts one uniform.
 
-The distribution is worked out when it is first needed, and kept for the session, not in the law.
+The distribution is worked out when it is first needed, and kept while that law object is in use. It
+is not saved with the law.
 Normal, Cauchy and Poisson terms add in closed form, as do gammas of one scale and binomials or negative
 binomials of one probability. Otherwise each part becomes a list of atoms and a piecewise polynomial,
 and these are convolved, with copies doubled. Each piece of each result is checked at a fresh point, by

@@ -35,7 +35,8 @@ The mean and variance are known for a function of one law, for a weighted sum, a
 A draw of \code{rlaw()} takes the laws' uniforms in the order that you give the laws. \code{f} is called
 in batches.
 
-The distribution is worked out when it is first needed, and kept for the session, not in the law.
+The distribution is worked out when it is first needed, and kept while that law object is in use. It
+is not saved with the law.
 \code{f} is looked at in over 16000 places where its law has mass, and at twice as many until no new turn
 shows. Each turn and the edge of each flat is then found to the last digit. A spike that falls between
 those places, which hold at most about 1e-4 of the mass, can be missed. The cdf is the law's mass

@@ -31,8 +31,7 @@ Print a law, or get its moments and the accuracy that was measured.
 \item{cor, cor_method, copula}{For a joint law, the correlations of its draws, what they measure, and
   the copula's own matrix.}
 \item{mass, log_mass}{The integral or sum of your function, or the share that truncation kept.}
-\item{u_error}{The largest u-error measured at set-up: 0 if there is no table, and \code{NA} for a
-  large mixture whose table waits until it is needed.}
+\item{u_error}{The largest u-error measured at set-up: 0 if there is no table.}
 \item{uniforms}{The uniforms that one draw of \code{\link{rlaw}()} takes.}
 }
 \section{When it applies}{
