@@ -151,18 +151,3 @@ clamp <- function(x, lower, upper) pmin.int(pmax.int(x, lower), upper)
 largest_double <- .Machine$double.xmax
 
 maybe_log <- function(x, log) if (log) log(x) else x
-
-maybe_exp <- function(x, log) if (log) x else exp(x)
-
-# log(1 - exp(x)) for x <= 0.
-log_complement <- function(x) {
-  out <- log(-expm1(x))
-  far <- which(x < -log(2))
-  out[far] <- log1p(-exp(x[far]))
-  out
-}
-
-log_sum <- function(a, b) {
-  high <- pmax(a, b)
-  ifelse(is.finite(high), high + log1p(exp(pmin(a, b) - high)), high)
-}

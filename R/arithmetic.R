@@ -119,7 +119,7 @@ operator_law <- function(operator, operands) {
 
 # A law as it would be written in a formula.
 as_formula <- function(dist) {
-  text <- ask(dist[["equals"]] %||% dist, "describe")[1]
+  text <- describe_law(dist[["equals"]] %||% dist)[1]
   if (grepl("^[^ (]+\\([^()]*\\)$", text)) text else paste0("[", text, "]")
 }
 

@@ -105,11 +105,11 @@ average_of_quantiles <- function(parts, weights) {
 }
 
 from_transformed <- function(base, f) {
-  atoms <- if (base$type == "discrete" && can_answer(base, "atoms")) ask(base, "atoms", 1e6)
+  atoms <- if (base$type == "discrete" && has_cdf(base)) atoms_of(base, 1e6)
   if (is.null(atoms)) {
     return(law_transform(f, base))
   }
-  law_discrete(ask(base, "density", atoms, FALSE), vapply(atoms, f, 0))
+  law_discrete(density_of(base, atoms), vapply(atoms, f, 0))
 }
 
 # Up to version 0.9 an atom at the lower bound is left out, and after it kept. Its cdf tells which.

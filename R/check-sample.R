@@ -7,10 +7,10 @@ check_sample <- function(x, dist, ...) {
     deparse1(substitute(x), nlines = 1), "against",
     sub("^from", "a law from", format(check_law(dist)))
   )
-  if (!can_answer(dist, "cdf")) cannot_answer(dist, "cdf")
+  if (!has_cdf(dist)) cannot_answer(dist, "cdf")
   facts <- facts_of(dist)
   x <- as_sample(x, dist, "x")
-  cdf <- function(x) ask(dist, "cdf", as.double(x), TRUE, FALSE)
+  cdf <- function(x) cdf_of(dist, as.double(x))
   test <- if (facts$type == "discrete" && !recycles(dist)) {
     chi_squared_test(x, dist, cdf)
   } else {
@@ -18,7 +18,7 @@ check_sample <- function(x, dist, ...) {
   }
   impossible <- x < facts$support[1] | x > facts$support[2]
   if (facts$type == "discrete" && !is_point(facts)) {
-    impossible <- impossible | ask(dist, "density", as.double(x), TRUE) == -Inf
+    impossible <- impossible | density_of(dist, as.double(x), TRUE) == -Inf
   }
   if (any(impossible)) {
     test$p.value <- 0
@@ -35,7 +35,7 @@ compare_moments <- function(x, dist) {
     }
     x <- as.double(labels)[replace(x, x == 0, NA)]
   }
-  law <- lapply(ask(dist, "moments")[c("mean", "variance")], function(moment) {
+  law <- lapply(moments_of(dist)[c("mean", "variance")], function(moment) {
     rep_len(as.double(moment), length(x))
   })
   # With recycled parameters the draws have different means, which adds to their variance.
@@ -64,9 +64,9 @@ ks_test <- function(x, cdf) {
 # The cells depend on the law and the sample's size alone, so pooling does not bend the level.
 chi_squared_test <- function(x, dist, cdf) {
   n <- length(x)
-  ends <- ask(dist, "atoms", 1e4)
+  ends <- atoms_of(dist, 1e4)
   if (is.null(ends) || length(ends) > 1e4) {
-    ends <- unique(ask(dist, "quantile", stats::ppoints(ceiling(4 * n^0.4)), TRUE, FALSE))
+    ends <- unique(quantile_of(dist, stats::ppoints(ceiling(4 * n^0.4))))
   }
   levels <- cdf(ends)
   cuts <- pooled_cuts(n * levels, n, max(5, n^0.6 / 50 * (length(ends) > 100)))
@@ -123,7 +123,7 @@ as_sample <- function(x, dist, name) {
   }
   facts <- facts_if_known(dist)
   listed <- identical(facts$type, "discrete") && facts$gaps && !recycles(dist)
-  points <- if (listed) ask(dist, "atoms", 1e6)
+  points <- if (listed) atoms_of(dist, 1e6)
   if (length(points) > 0) snap(x, points) else x
 }
 

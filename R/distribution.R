@@ -1,4 +1,4 @@
-# dlaw(), plaw() and qlaw(): base R's conventions around each kind's methods.
+# dlaw(), plaw() and qlaw(): base R's conventions around the engine's answers.
 
 dlaw <- function(x, dist, log = FALSE, ...) {
   # One point takes less time than a few calls in R, so what needs no converting goes as it is.
@@ -9,28 +9,29 @@ dlaw <- function(x, dist, log = FALSE, ...) {
   refuse_extra(list(...), "a law already has its parameters")
   log <- as_flag(log, "log")
   if (check_law(dist)$type == "multivariate") {
-    return(ask(dist, "density", x, log))
+    return(row_density(dist, x, log))
   }
   if (!is.null(dist[["labels"]])) {
     return(label_density(dist, x, log))
   }
-  elementwise(as_points(x, "x", dist), dist, function(x) ask(dist, "density", x, log))
+  x <- as_points(x, "x", dist)
+  shaped_like(x, density_of(dist, x, log))
 }
 
 plaw <- function(q, dist, lower.tail = TRUE, log.p = FALSE, ...) {
   refuse_extra(list(...), "a law already has its parameters")
-  check_law(dist)
+  if (check_law(dist)$type == "multivariate") cannot_answer(dist, "cdf")
   lower_tail <- as_tail(lower.tail, names(sys.call()))
   log_p <- as_flag(log.p, "log.p")
   q <- if (is.null(dist[["labels"]])) as_points(q, "q", dist) else label_positions(dist, q)
   # Base R's counts allow for a q that rounding has left just short of a whole number.
   if (isTRUE(dist[["whole"]])) q <- q + 1e-7
-  elementwise(q, dist, function(q) ask(dist, "cdf", q, lower_tail, log_p))
+  shaped_like(q, cdf_of(dist, q, lower_tail, log_p))
 }
 
 qlaw <- function(p, dist, lower.tail = TRUE, log.p = FALSE, ...) {
   refuse_extra(list(...), "a law already has its parameters")
-  check_law(dist)
+  if (check_law(dist)$type == "multivariate") cannot_answer(dist, "quantile")
   lower_tail <- as_tail(lower.tail, names(sys.call()))
   log_p <- as_flag(log.p, "log.p")
   p <- as_points(p, "p")
@@ -39,8 +40,7 @@ qlaw <- function(p, dist, lower.tail = TRUE, log.p = FALSE, ...) {
     p[outside] <- NaN
     warning("NaNs produced")
   }
-  x <- elementwise(p, dist, function(p) ask(dist, "quantile", p, lower_tail, log_p), 0.5 - log_p)
-  as_values(dist, x)
+  as_values(dist, shaped_like(p, quantile_of(dist, p, lower_tail, log_p)))
 }
 
 # R would take a stray `lower =` for `lower.tail =`.
@@ -62,17 +62,10 @@ as_points <- function(x, name, dist = NULL) {
   structure(as.double(x), dim = dim(x), dimnames = dimnames(x), names = if (!is.array(x)) names(x))
 }
 
-# Recycles `x` against the law's parameters and keeps its missing values, which `f` never sees.
-elementwise <- function(x, dist, f, filler = 0) {
-  if (length(x) == 0) {
-    return(numeric())
-  }
-  out <- rep_len(as.double(x), max(length(x), recycled_length(dist)))
-  missing <- is.na(out)
-  values <- f(replace(out, missing, c(out[!missing], filler)[1]))
-  out[!missing] <- values[!missing]
-  if (length(out) == length(x)) attributes(out) <- attributes(x)
-  out
+# Answers keep the names and dimensions of their points, unless those were recycled.
+shaped_like <- function(x, values) {
+  if (length(x) > 0 && length(values) == length(x)) attributes(values) <- attributes(x)
+  values
 }
 
 # The law's own values for the numbers it works on.

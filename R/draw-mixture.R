@@ -56,7 +56,7 @@ print.variates_composition <- function(x, ...) {
 }
 
 component_titles <- function(dist, shown) {
-  titles <- vapply(dist$components[shown], function(part) ask(part, "describe")[1], "")
+  titles <- vapply(dist$components[shown], function(part) describe_law(part)[1], "")
   given <- names_of(titles)
   titles <- unname(ifelse(nzchar(given), given, titles))
   ifelse(nchar(titles) > 50, paste0(substr(titles, 1, 47), "..."), titles)

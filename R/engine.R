@@ -1,28 +1,34 @@
-# How R asks the engine about a law, and how the engine asks R.
+# How R asks the engine about a law, and how the engine raises conditions in R.
 #
 # A *draft* is a law's list with no class. The engine reads it for one call, and checks what it
 # holds.
 
-engine <- function(dist, question, ...) .Call(C_ask, list(law = dist, question = question, ...))
+# These three take and give the numbers that a law works on. Element i is for draw i.
+density_of <- function(dist, x, log = FALSE) .Call(C_answer, dist, "d", x, TRUE, log)
 
-# The methods of a kind that lives in the engine, with any of its own in `...`.
-engine_methods <- function(...) {
-  shared <- list(
-    plan = function(dist, inverse, n) {
-      list(method = "law", law = dist, inverse = inverse, draws = as.double(n))
-    },
-    density = function(dist, x, log) .Call(C_answer, dist, "d", x, TRUE, log),
-    cdf = function(dist, x, lower_tail, log_p) .Call(C_answer, dist, "p", x, lower_tail, log_p),
-    quantile = function(dist, p, lower_tail, log_p) {
-      .Call(C_answer, dist, "q", p, lower_tail, log_p)
-    },
-    moments = function(dist) univariate_moments(dist),
-    atoms = function(dist, most) .Call(C_atoms_of, list(law = dist, most = as.double(most)))
-  )
-  utils::modifyList(shared, list(...))
+cdf_of <- function(dist, x, lower_tail = TRUE, log_p = FALSE) {
+  .Call(C_answer, dist, "p", x, lower_tail, log_p)
 }
 
-by_draw <- function(dist, question, names) .Call(C_moments_of, dist)
+quantile_of <- function(dist, p, lower_tail = TRUE, log_p = FALSE) {
+  .Call(C_answer, dist, "q", p, lower_tail, log_p)
+}
+
+# The first draw's values with positive probability, or NULL if they are more than `most`.
+atoms_of <- function(dist, most) .Call(C_atoms_of, list(law = dist, most = most))
+
+# Whether a law of this kind has a cdf. A table of it may yet fail.
+has_cdf <- function(dist) .Call(C_has_cdf, dist)
+
+moments_of <- function(dist) {
+  if (dist$type == "multivariate") {
+    multivariate_moments(dist)
+  } else if (dist$kind == "family" && !is.null(dist[["own"]])) {
+    foreign_moments(dist)
+  } else {
+    univariate_moments(dist)
+  }
+}
 
 # The mean and variance of each draw. Labels have them only if they stand for numbers.
 univariate_moments <- function(dist) {
@@ -66,42 +72,6 @@ describe_draft <- function(draft, tabulate = FALSE) {
   .Call(C_describe, list(draft = draft, tabulate = tabulate))
 }
 
-# The engine calls this about a law whose methods are in R. `draws` says which draw each of `x` is
-# for, and is empty if the law is the same for all.
-answer_engine <- function(dist, question, x, draws, lower_tail, log) {
-  at <- kind_methods(dist$kind)$at
-  if (length(draws) > 0 && !is.null(at)) {
-    dist <- at(dist, draws)
-    draws <- NULL
-  }
-  answer <- function(x) {
-    as.double(switch(question,
-      density = ask(dist, "density", x, log),
-      ask(dist, question, x, lower_tail, log)
-    ))
-  }
-  if (question == "atoms") {
-    ask(dist, "atoms", x)
-  } else if (question == "moments") {
-    pick <- function(x) as.double(x)[(c(draws, 1)[1] - 1) %% length(x) + 1]
-    vapply(ask(dist, "moments")[c("mean", "variance")], pick, 0)
-  } else if (length(draws) == 0) {
-    answer(x)
-  } else {
-    in_their_places(answer, x, draws)
-  }
-}
-
-# A method takes element i for draw i. So each point goes to its draw's place, in as many rounds as
-# a draw has points.
-in_their_places <- function(answer, x, draws) {
-  round <- stats::ave(draws, draws, FUN = seq_along)
-  for (i in split(seq_along(x), round)) {
-    x[i] <- answer(replace(rep(x[i[1]], max(draws[i])), draws[i], x[i]))[draws[i]]
-  }
-  x
-}
-
 # R's distribution functions warn of lost precision at points that the engine chose and checks.
 evaluate_quietly <- function() withCallingHandlers(.Call(C_evaluate_reference), warning = muffle)
 
@@ -120,11 +90,17 @@ signal_accuracy <- function(message, u_error) {
 refuse <- function(message, class, dist) {
   if (!identical(class, "variates_no_table")) abort(message, class = class)
   abort(
-    if (is_law(dist)) paste0("This law (", ask(dist, "describe")[1], ")") else "A part of this law",
+    if (is_law(dist)) paste0("This law (", describe_law(dist)[1], ")") else "A part of this law",
     " has no known cdf, density or quantile function: ", message, ". Draw from it with rlaw()",
     if (!identical(dist[["type"]], "multivariate")) {
       ", and use law_empirical() on the draws for an estimate"
     }, ".",
     class = class
   )
+}
+
+engine_methods <- list
+can_answer <- function(dist, question) has_cdf(dist)
+ask <- function(dist, question, ...) {
+  switch(question, describe = describe_law, cdf = cdf_of, moments = moments_of)(dist, ...)
 }

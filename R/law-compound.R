@@ -44,7 +44,6 @@ foreign_given <- function(dist, drawn, draws) {
   c(shared, list(kind = "family", parameters = parameters))
 }
 
-compound_methods <- engine_methods(
-  truncate = function(dist, bounds) truncated_law(dist, as.list(bounds)),
+compound_methods <- list(
   describe = function(dist) c(family_title(dist), "drawing the parameters, then inversion")
 )

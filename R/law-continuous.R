@@ -70,6 +70,6 @@ continuous_describe <- function(dist) {
   )
 }
 
-density_methods <- engine_methods(truncate = continuous_truncate, describe = continuous_describe)
+density_methods <- list(truncate = continuous_truncate, describe = continuous_describe)
 cdf_methods <- density_methods
 quantile_methods <- density_methods

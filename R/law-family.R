@@ -72,7 +72,7 @@ family_truncate_each <- function(dist, bounds) {
 untruncated_draft <- function(dist) replace(unclass(dist), c("bounds", "table"), list(NULL))
 
 family_title <- function(dist) {
-  show <- function(value) if (is_law(value)) ask(value, "describe")[1] else show_vector(value)
+  show <- function(value) if (is_law(value)) describe_law(value)[1] else show_vector(value)
   values <- vapply(dist$parameters, show, "")
   title <- if (is.null(dist[["own"]])) family_index[[dist$family]]$titles[1] else dist$family
   paste0(title, "(", paste(names(values), values, sep = " = ", collapse = ", "), ")")
@@ -93,13 +93,7 @@ family_describe <- function(dist) {
   c(describe_bounds(family_title(dist), dist$bounds), method)
 }
 
-family_methods <- engine_methods(
-  moments = function(dist) {
-    if (!is.null(dist[["own"]])) {
-      return(foreign_moments(dist))
-    }
-    univariate_moments(dist)
-  },
+family_methods <- list(
   truncate = function(dist, bounds) family_truncate_each(dist, as.list(bounds)),
   truncate_each = family_truncate_each, describe = family_describe
 )

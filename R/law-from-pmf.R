@@ -47,4 +47,4 @@ series_describe <- function(dist) {
   c(origin_title(dist$origin), paste("inversion by a table of", listed, "and sums of the rest"))
 }
 
-series_methods <- engine_methods(truncate = truncate_origin, describe = series_describe)
+series_methods <- list(truncate = truncate_origin, describe = series_describe)

@@ -39,7 +39,7 @@ as_margins <- function(margins, other_names) {
   shown <- ifelse(given, paste0("$", names(margins)), paste0("[[", seq_along(margins), "]]"))
   for (j in seq_along(margins)) {
     margin <- check_part(margins[[j]], paste0("margins", shown[j]), may_recycle = TRUE)
-    if (!can_answer(margin, "quantile")) cannot_answer(margin, "quantile")
+    if (!has_cdf(margin)) cannot_answer(margin, "quantile")
   }
   names <- ifelse(given, names(margins), paste0("V", seq_along(margins)))
   if (anyDuplicated(names)) {
@@ -89,7 +89,4 @@ joint_listing <- function(dist) {
   )
 }
 
-joint_methods <- list(
-  density = function(...) row_density(...), moments = function(...) multivariate_moments(...),
-  describe = joint_describe
-)
+joint_methods <- list(describe = joint_describe)

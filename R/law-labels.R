@@ -17,9 +17,9 @@ label_keys <- function(x) {
 label_weights <- function(dist) {
   count <- recycled_length(dist)
   if (count == 1) {
-    return(ask(dist, "density", seq_along(dist$labels), FALSE))
+    return(density_of(dist, seq_along(dist$labels)))
   }
-  column <- function(j) ask(dist, "density", rep(j, count), FALSE)
+  column <- function(j) density_of(dist, rep(j, count))
   vapply(seq_along(dist$labels), column, numeric(count))
 }
 

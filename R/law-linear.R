@@ -69,4 +69,4 @@ linear_describe <- function(dist) {
   )
 }
 
-linear_methods <- engine_methods(truncate = linear_truncate, describe = linear_describe)
+linear_methods <- list(truncate = linear_truncate, describe = linear_describe)

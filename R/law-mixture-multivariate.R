@@ -122,7 +122,4 @@ mvmixture_describe <- function(dist) {
   c(paste("mixture of", laws, "in", count_of(width_of(dist), "dimension")), "composition")
 }
 
-mvmixture_methods <- list(
-  density = function(...) row_density(...), moments = function(...) multivariate_moments(...),
-  describe = mvmixture_describe
-)
+mvmixture_methods <- list(describe = mvmixture_describe)

@@ -71,9 +71,9 @@ flatten_labels <- function(dist) {
 }
 
 mixture_truncate <- function(dist, bounds) {
-  if (!can_answer(dist, "cdf")) cannot_answer(dist, "truncate")
+  if (!has_cdf(dist)) cannot_answer(dist, "truncate")
   if (!is.null(dist$labels)) {
-    return(ask(flatten_labels(dist), "truncate", bounds))
+    return(truncate_law(flatten_labels(dist), bounds))
   }
   if (recycles(dist)) {
     return(truncated_law(dist, as.list(bounds)))
@@ -81,7 +81,7 @@ mixture_truncate <- function(dist, bounds) {
   weights <- .Call(C_weights_within, list(law = dist, bounds = bounds))
   # A component that cannot be cut so far out can be left out if it moves no probability by `tol`.
   truncate <- function(part, weight) {
-    tryCatch(ask(part, "truncate", bounds), variates_no_mass = function(e) {
+    tryCatch(truncate_law(part, bounds), variates_no_mass = function(e) {
       if (weight > dist$tol / length(weights)) stop(e)
     })
   }
@@ -97,4 +97,4 @@ mixture_describe <- function(dist) {
   c(paste("mixture of", count_of(length(dist$components), "law")), paste0("composition", inverse))
 }
 
-mixture_methods <- engine_methods(truncate = mixture_truncate, describe = mixture_describe)
+mixture_methods <- list(truncate = mixture_truncate, describe = mixture_describe)

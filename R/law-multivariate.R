@@ -114,7 +114,8 @@ row_density <- function(dist, x, log) {
   if (is.data.frame(x)) x[] <- lapply(x, function(x) if (is_timelike(x)) as.double(x) else x)
   given <- if (is.null(dim(x))) names(x) else colnames(x)
   x <- as_rows(x, width_of(dist))
-  names <- dist$dimnames[[2]]
+  # These kinds take their variables by position, whatever their names.
+  names <- if (!dist$kind %in% c("mvnorm", "mvt", "multinom")) dist$dimnames[[2]]
   if (!is.null(names) && !is.null(given)) x <- x[, order_by_names(given, names, "x"), drop = FALSE]
   density <- .Call(C_row_density, list(law = dist, x = x, log = log))
   if (length(density) == nrow(x)) names(density) <- rownames(x)
@@ -148,9 +149,7 @@ mvnorm_describe <- function(dist) {
   c(paste("normal", show_dimensions(dist)), "a square root of the covariance times normal draws")
 }
 
-mvnorm_methods <- list(
-  density = row_density, moments = multivariate_moments, describe = mvnorm_describe
-)
+mvnorm_methods <- list(describe = mvnorm_describe)
 
 mvt_describe <- function(dist) {
   c(
@@ -159,9 +158,7 @@ mvt_describe <- function(dist) {
   )
 }
 
-mvt_methods <- list(
-  density = row_density, moments = multivariate_moments, describe = mvt_describe
-)
+mvt_methods <- list(describe = mvt_describe)
 
 law_dirichlet <- function(alpha, ...) {
   refuse_extra(list(...), "law_dirichlet() takes `alpha`")
@@ -184,9 +181,7 @@ dirichlet_describe <- function(dist) {
   )
 }
 
-dirichlet_methods <- list(
-  density = row_density, moments = multivariate_moments, describe = dirichlet_describe
-)
+dirichlet_methods <- list(describe = dirichlet_describe)
 
 law_multinom <- function(size, prob, ...) {
   refuse_extra(list(...), "law_multinom() takes `size` and `prob`")
@@ -214,6 +209,4 @@ multinom_describe <- function(dist) {
   )
 }
 
-multinom_methods <- list(
-  density = row_density, moments = multivariate_moments, describe = multinom_describe
-)
+multinom_methods <- list(describe = multinom_describe)

@@ -29,7 +29,4 @@ random_sum_describe <- function(dist) {
   c(paste("sum of", parts[2], "terms, each", parts[1]), "inversion by a table of its own cdf")
 }
 
-random_sum_methods <- engine_methods(
-  truncate = function(dist, bounds) truncate_resolved(dist, bounds),
-  truncate_each = function(dist, bounds) truncate_resolved(dist, bounds), describe = random_sum_describe
-)
+random_sum_methods <- list(describe = random_sum_describe)

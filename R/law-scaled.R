@@ -25,10 +25,9 @@ shifted_title <- function(title, shift) {
   paste(title, if (negative) "-" else "+", show_vector(if (negative) -shift else shift))
 }
 
-scaled_methods <- engine_methods(
-  truncate = function(dist, bounds) truncated_law(dist, as.list(bounds)),
+scaled_methods <- list(
   describe = function(dist) {
     part <- dist$components[[1]]
-    c(scaled_title(part, dist$scale, dist$shift), ask(part, "describe")[2])
+    c(scaled_title(part, dist$scale, dist$shift), describe_law(part)[2])
   }
 )

@@ -48,7 +48,8 @@ make_single_law <- function(model, draw) {
     arguments <- c(functions, model$fixed, own, bounds, tol = options$tol)
     return(discrete_from(NULL, options$values, arguments))
   }
-  hints <- own_hints(model$varying, draw)
+  # A subject's own numbers are where its mass, jump or spike is most likely to be.
+  hints <- as.double(unlist(lapply(Filter(is.numeric, model$varying), for_draws, draw)))
   if (any(c("pdf", "log_pdf") %in% names(functions))) {
     options$breaks <- c(options$breaks, hints[hints > bounds$lower & hints < bounds$upper])
   }
@@ -177,6 +178,6 @@ subjects_describe <- function(dist) {
   })
 }
 
-subjects_methods <- engine_methods(
+subjects_methods <- list(
   truncate = subjects_truncate, truncate_each = subjects_truncate, describe = subjects_describe
 )

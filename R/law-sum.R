@@ -88,7 +88,4 @@ sum_describe <- function(dist) {
   c(title, "adding draws of its parts")
 }
 
-sum_methods <- engine_methods(
-  truncate = function(dist, bounds) truncate_resolved(dist, bounds),
-  truncate_each = function(dist, bounds) truncate_resolved(dist, bounds), describe = sum_describe
-)
+sum_methods <- list(describe = sum_describe)

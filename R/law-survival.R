@@ -61,7 +61,7 @@ survival_baseline <- function(dist, functions, arguments) {
   if (check_law(dist)$type == "multivariate" || !is.null(dist[["labels"]] %||% dist[["like"]])) {
     abort("`dist` must be a law of single numbers, the times of the event.")
   }
-  if (!can_answer(dist, "cdf")) cannot_answer(dist, "cdf")
+  if (!has_cdf(dist)) cannot_answer(dist, "cdf")
   list(form = "law", baseline = dist, varying = list())
 }
 
@@ -119,6 +119,6 @@ survival_describe <- function(dist) {
   c(toString(c(paste("event times from", baseline), details)), "inversion of the cumulative hazard")
 }
 
-survival_methods <- engine_methods(
+survival_methods <- list(
   truncate = survival_truncate, truncate_each = survival_truncate, describe = survival_describe
 )

@@ -64,10 +64,7 @@ transform_describe <- function(dist) {
   c(title, "transforming draws of its parts")
 }
 
-transform_methods <- engine_methods(
-  truncate = function(dist, bounds) truncate_resolved(dist, bounds),
-  truncate_each = function(dist, bounds) truncate_resolved(dist, bounds), describe = transform_describe
-)
+transform_methods <- list(describe = transform_describe)
 
 # For each table, a function that takes one point at a time is asked about no more points than this.
 most_single_calls <- 1e6

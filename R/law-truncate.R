@@ -7,9 +7,23 @@ law_truncate <- function(dist, lower = -Inf, upper = Inf, ...) {
   bounds <- list(as_bound(lower %||% -Inf, "lower"), as_bound(upper %||% Inf, "upper"))
   if (all(lengths(bounds) == 1)) {
     bounds <- as_bounds(bounds[[1]], bounds[[2]])
-    return(if (all(is.infinite(bounds))) dist else ask(dist, "truncate", bounds))
+    if (all(is.infinite(bounds))) {
+      return(dist)
+    }
   }
-  (kind_methods(dist$kind)$truncate_each %||% truncate_by_draw)(dist, bounds)
+  truncate_law(dist, bounds)
+}
+
+# `bounds` is two numbers, or a list of two vectors. A sum that is known to equal a family is
+# truncated as that.
+truncate_law <- function(dist, bounds) {
+  dist <- dist[["equals"]] %||% dist
+  methods <- kind_methods(dist)
+  if (is.list(bounds)) {
+    (methods[["truncate_each"]] %||% truncate_by_draw)(dist, bounds)
+  } else {
+    (methods[["truncate"]] %||% truncated_law)(dist, bounds)
+  }
 }
 
 as_bound <- function(x, name) {
@@ -29,14 +43,14 @@ no_mass_within <- function(bounds) {
 
 narrower <- function(a, b) c(max(a[1], b[1]), min(a[2], b[2]))
 
-# `bounds` is a list of two vectors.
 truncated_law <- function(dist, bounds) {
-  if (!can_answer(dist, "cdf")) cannot_answer(dist, "truncate")
+  bounds <- as.list(bounds)
+  if (!has_cdf(dist)) cannot_answer(dist, "truncate")
   if (dist$kind == "truncated" && all(lengths(c(bounds, dist$bounds)) == 1)) {
     # Bounds on bounds need not nest.
     inside <- narrower(unlist(bounds), unlist(dist$bounds))
     if (inside[1] > inside[2]) no_mass_within(unlist(bounds))
-    if (is.null(dist[["labels"]])) return(truncated_law(dist$law, as.list(inside)))
+    if (is.null(dist[["labels"]])) return(truncated_law(dist$law, inside))
   }
   if (!is.null(dist[["labels"]])) bounds <- label_bounds(dist$labels, bounds)
   found <- describe_draft(list(kind = "truncated", law = dist, bounds = bounds))
@@ -48,16 +62,6 @@ truncated_law <- function(dist, bounds) {
     draws = max(recycled_length(dist), lengths(bounds)), labels = dist[["labels"]],
     like = dist[["like"]], whole = dist[["whole"]]
   )
-}
-
-# For a law whose table is worked out from its parts. The result holds the law itself, not that table,
-# so that it can be saved.
-truncate_resolved <- function(dist, bounds) {
-  if (is.null(dist[["equals"]])) {
-    truncated_law(dist, as.list(bounds))
-  } else {
-    law_truncate(dist$equals, bounds[[1]], bounds[[2]])
-  }
 }
 
 # The positions of the first and last value within each pair of bounds.
@@ -82,10 +86,9 @@ describe_bounds <- function(title, bounds) {
   paste(c(paste0(title, ", truncated"), limits[cuts]), collapse = " ")
 }
 
-truncated_methods <- engine_methods(
-  truncate = function(dist, bounds) truncated_law(dist, as.list(bounds)),
+truncated_methods <- list(
   describe = function(dist) {
-    title <- describe_bounds(ask(dist$law, "describe")[1], dist$bounds)
+    title <- describe_bounds(describe_law(dist$law)[1], dist$bounds)
     c(title, "inversion within the bounds")
   }
 )

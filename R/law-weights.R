@@ -81,7 +81,4 @@ weights_describe <- function(dist) {
   )
 }
 
-weights_methods <- engine_methods(
-  describe = weights_describe,
-  truncate = function(dist, bounds) truncated_law(dist, as.list(bounds))
-)
+weights_methods <- list(describe = weights_describe)

@@ -1,4 +1,4 @@
-# A law is a list of plain data and the user's functions. Its `kind` picks the methods below.
+# A law is a list of plain data and the user's functions. Its `kind` says how the engine reads it.
 #
 # Saved laws must open in every later release, so a law holds nothing of the package's code, and a
 # change to its fields needs a new `law_format` and a migration in check_law().
@@ -17,6 +17,7 @@
 # Format 2 has a new seal and new kinds. Laws of format 1 are read as they are.
 law_format <- 2L
 most_parts <- 1e5
+most_uniforms <- 1e6
 
 new_law <- function(kind, type, support, ..., storage = "double", uniforms = 1, parts = list()) {
   .Call(C_new_law, list(
@@ -60,29 +61,13 @@ check_part <- function(dist, name, may_recycle = FALSE) {
   dist
 }
 
-# Each kind's methods. All take the law first, and numbers that are not missing, of which
-# element i is for draw i.
-#   plan(inverse, n)                     what the engine needs to make about `n` draws
-#   density(x, log), cdf(x, lower_tail, log_p), quantile(p, lower_tail, log_p)
-#   moments()                            list(mean, variance)
-#   truncate(bounds)                     a new law
-#   atoms(most)                          the values with positive probability, or NULL if too many
-#   truncate_each(bounds)                optional: a new law, for a list of two vectors of bounds
-#   at(draws)                            optional: the law whose draw i is this one's draws[i]
-#   can_answer(question)                 optional: whether a method that is there applies
-#   describe()                           c(what it is, how it is drawn)
-kind_methods <- function(kind) topenv()[[paste0(kind, "_methods")]]
+# The engine answers every question about a law's distribution. What is left to each kind in R is:
+#   describe(dist)               c(what it is, how it is drawn)
+#   truncate(dist, bounds)       optional: the law made afresh between two numbers
+#   truncate_each(dist, bounds)  optional: the same for a list of two vectors
+kind_methods <- function(dist) topenv()[[paste0(.subset2(dist, "kind"), "_methods")]]
 
-# A sum that is known to equal a family hands that family what it cannot answer itself.
-ask <- function(dist, question, ...) {
-  method <- kind_methods(.subset2(dist, "kind"))[[question]]
-  if (!is.null(method)) {
-    return(method(dist, ...))
-  }
-  if (!is.null(dist[["equals"]])) ask(dist$equals, question, ...) else cannot_answer(dist, question)
-}
-
-can_answer <- function(dist, question) .Call(C_has_cdf, dist)
+describe_law <- function(dist) kind_methods(dist)$describe(dist)
 
 cannot_answer <- function(dist, question) {
   what <- switch(question,
@@ -92,7 +77,7 @@ cannot_answer <- function(dist, question) {
     "cdf, so it cannot be inverted"
   )
   abort(
-    "This law (", ask(dist, "describe")[1], ") has no known ", what, ". Draw from it with rlaw()",
+    "This law (", describe_law(dist)[1], ") has no known ", what, ". Draw from it with rlaw()",
     if (dist$type != "multivariate") ", and use law_empirical() on the draws for an estimate", "."
   )
 }

@@ -43,7 +43,7 @@ rejection_picture <- function(run, xlim) {
   }
   # A target in logarithms may be far out of range, so it is shown relative to c.
   scale <- if (target$log_bound) 1 else run$c
-  envelope <- function(y) scale * ask(run$proposal, "density", y, FALSE)
+  envelope <- function(y) scale * density_of(run$proposal, y)
   f <- target_function(target, run$proposal)(x)
   if (target$log) f <- exp(f - if (target$log_bound) run$c else 0)
   trials <- utils::head(run$trace, 2000)

@@ -52,7 +52,7 @@ density_layers <- function(view) {
   exact <- view$label == "law" && !is.null(atoms) && !identical(view$dist[["family"]], "tukey")
   curve <- if (exact) {
     x <- setdiff(grid_across(view), atoms)
-    list(x = x, y = ask(view$dist, "density", x, FALSE))
+    list(x = x, y = density_of(view$dist, x))
   } else if (view$label == "law" && !is.null(view$crowd)) {
     crowded_density(view)
   } else {

@@ -29,7 +29,7 @@ occurrence_rates <- function(sample, edges) {
 # A discrete law's hazard is the probability of each value, given that none before it came.
 stepped_hazard_picture <- function(view, sample) {
   atoms <- view$atoms
-  left <- function(x) ask(view$dist, "cdf", x, FALSE, FALSE)
+  left <- function(x) cdf_of(view$dist, x, FALSE, FALSE)
   rates <- 1 - left(atoms) / left(just_below(atoms))
   bars <- if (!is.null(sample)) {
     bars <- sample_bars(view, sample)
@@ -51,12 +51,12 @@ hazard_picture <- function(view, sample) {
   follow_up <- c(view$support[1], min(view$support[2], view$dist[["model"]]$horizon))
   shown <- narrower(view$xlim, follow_up)
   if (shown[1] < shown[2]) view$xlim <- shown
-  log_left <- function(x) ask(view$dist, "cdf", x, FALSE, TRUE)
+  log_left <- function(x) cdf_of(view$dist, x, FALSE, TRUE)
   edges <- bin_edges(view, 50)
   averages <- -diff(log_left(edges)) / diff(edges)
   exact <- view$label == "law" && view$type != "discrete"
   x <- if (exact) setdiff(grid_across(view), view$atoms) else edges[-1] - diff(edges) / 2
-  y <- if (exact) exp(ask(view$dist, "density", x, TRUE) - log_left(x)) else averages
+  y <- if (exact) exp(density_of(view$dist, x, TRUE) - log_left(x)) else averages
   # As for a density, a pole must not flatten the rest.
   top <- min(max(y[!is.na(y)]), 1.5 * max(averages[is.finite(averages)], 1e-300))
   bars <- if (!is.null(sample)) {

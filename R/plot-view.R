@@ -12,8 +12,8 @@ new_view <- function(dist, xlim = NULL) {
     facts <- facts_of(view$dist)
   }
   view[c("type", "support", "gaps")] <- facts[c("type", "support", "gaps")]
-  view$cdf <- function(x) ask(view$dist, "cdf", as.double(x), TRUE, FALSE)
-  view$quantile <- function(p) ask(view$dist, "quantile", p, TRUE, FALSE)
+  view$cdf <- function(x) cdf_of(view$dist, as.double(x))
+  view$quantile <- function(p) quantile_of(view$dist, p)
   view$xlim <- if (is.null(xlim)) readable_range(view) else as_limits(xlim)
   # Atoms that are too many to tell apart are a `crowd`, and are shown as a density.
   atoms <- atoms_within(view)
@@ -74,11 +74,11 @@ readable_range <- function(view) {
 
 # The atoms in view, or NULL if they are too many to list.
 atoms_within <- function(view) {
-  atoms <- if (view$type == "continuous") numeric() else ask(view$dist, "atoms", 1e5)
+  atoms <- if (view$type == "continuous") numeric() else atoms_of(view$dist, 1e5)
   if (is.null(atoms) && view$dist$kind %in% c("series", "proxy") && diff(view$xlim) < 1e4) {
     # A long tail has too many to list, but those in view are few.
     atoms <- seq(ceiling(view$xlim[1]), view$xlim[2] + 1) + 0
-    atoms <- atoms[ask(view$dist, "density", atoms, FALSE) > 0]
+    atoms <- atoms[density_of(view$dist, atoms) > 0]
   }
   atoms[atoms >= view$xlim[1] & atoms <= view$xlim[2]]
 }

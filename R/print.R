@@ -26,10 +26,10 @@ show_support <- function(support) {
   paste0(if (finite[1]) "[" else "(", toString(show_number(support)), if (finite[2]) "]" else ")")
 }
 
-format.variates_law <- function(x, ...) ask(check_law(x, "x"), "describe")[1]
+format.variates_law <- function(x, ...) describe_law(check_law(x, "x"))[1]
 
 print.variates_law <- function(x, ...) {
-  text <- ask(check_law(x, "x"), "describe")
+  text <- describe_law(check_law(x, "x"))
   cat("Law: ", text[1], "\n", sep = "")
   if (x$kind == "joint") cat(paste0("    ", joint_listing(x), "\n"), sep = "")
   if (x$kind %in% c("mixture", "mvmixture")) {
@@ -49,7 +49,7 @@ print.variates_law <- function(x, ...) {
 
 mean.variates_law <- function(x, ...) {
   refuse_extra(list(...), "the mean of a law has no options")
-  mean <- ask(check_law(x, "x"), "moments")$mean
+  mean <- moments_of(check_law(x, "x"))$mean
   if (any(is.na(mean) & !is.nan(mean))) {
     abort("The mean of this law (", format(x), ") is not known. Estimate it from draws of rlaw().")
   }
@@ -81,7 +81,7 @@ u_error_of <- function(dist) {
 
 summary.variates_law <- function(object, ...) {
   refuse_extra(list(...), "the summary of a law has no options")
-  text <- ask(check_law(object, "object"), "describe")
+  text <- describe_law(check_law(object, "object"))
   exact <- facts_if_known(object, inverse = TRUE) %||%
     list(type = object$type, support = object$support, u_error = u_error_of(object))
   support <- as_values(object, exact$support)
@@ -91,7 +91,7 @@ summary.variates_law <- function(object, ...) {
     mass = exp(log_mass), log_mass = log_mass, u_error = max(exact$u_error, object[["u_error"]]),
     uniforms = object$uniforms
   )
-  structure(c(facts, ask(object, "moments"), measures), class = "variates_summary")
+  structure(c(facts, moments_of(object), measures), class = "variates_summary")
 }
 
 # Quadrature leaves a mean of zero at about 1e-13 standard deviations.

@@ -1,15 +1,6 @@
 # What the laws with values for each draw share. A subject is one distinct set of such values.
 # `varying` is a named list of them, each a vector or a list that recycles over the draws.
 
-# Up to this many subjects each get the full set-up of a single law,
-few_subjects <- 32
-# and up to this many if each has so many draws that its set-up pays.
-most_groups <- 256
-draws_worth_a_set_up <- 64
-# The draws that are solved in one go, which bounds the memory.
-subject_block <- 2^15
-# Moments take a quadrature for each subject, and are not worked out for more than these.
-most_moments <- 2000
 # A longer vector that a function reads is data, and no list of places to look at.
 longest_hints <- 2000
 
@@ -37,22 +28,13 @@ refuse_empty <- function(values, name) {
   }
 }
 
-number_range <- function(x) .Call(C_subjects, list(task = "range", values = x))
-
-# Numbers that recycle over the draws, as their `values` and their `range`. `ok` must hold on an
-# interval. A one-column matrix of doubles stays one, since dropping its dimensions would copy it.
-draw_numbers <- function(x, name, wanted, ok) {
-  x <- per_draw_values(x)
-  if (!is.double(x) || is.object(x) || !is.null(names(x)) || length(x) != NROW(x)) {
-    x <- as_numbers(x, name)
-  }
+# Numbers that recycle over the draws, of which all must be `ok`.
+as_draw_numbers <- function(x, name, wanted, ok) {
+  x <- as_numbers(per_draw_values(x), name)
   refuse_empty(x, name)
-  range <- number_range(x)
-  if (!isTRUE(all(ok(range)))) refuse_draw(name, wanted, x, which(!ok(x) | is.na(x))[1])
-  list(values = x, range = range)
+  if (!isTRUE(all(ok(range(x))))) refuse_draw(name, wanted, x, which(!ok(x) | is.na(x))[1])
+  x
 }
-
-as_draw_numbers <- function(...) draw_numbers(...)$values
 
 # A table with several columns gives each draw a row.
 draw_values <- function(marked, name) {
@@ -135,49 +117,6 @@ first_equal <- function(x) {
   vapply(x, utils::gethash, 1L, h = seen)
 }
 
-# The distinct subjects among `draws`: a draw of each, and for each draw its subject's number.
-# `also` tells apart draws that are otherwise equal.
-distinct_subjects <- function(columns, draws, also = NULL) {
-  first <- rep(1L, length(draws))
-  columns <- lapply(columns[lengths(columns) > 1], for_draws, draws)
-  for (column in c(columns, if (!is.null(also)) list(also))) {
-    first <- first_equal(first + as.double(length(draws)) * first_equal(column))
-  }
-  is_first <- first == seq_along(first)
-  list(draws = draws[is_first], first = which(is_first), owners = cumsum(is_first)[first])
-}
-
-# The subjects of all draws if they are few enough for a set-up each, and else NULL.
-few_groups <- function(columns) {
-  period <- draw_period(columns)
-  most <- max(few_subjects, min(most_groups, period / draws_worth_a_set_up))
-  # A look at the first draws spares most large calls the sorting of all.
-  for (count in unique(c(min(period, 4 * most), period))) {
-    found <- distinct_subjects(columns, seq_len(count))
-    if (length(found$draws) > most) {
-      return(NULL)
-    }
-  }
-  found
-}
-
-# The draws that get the full search when there are too many for all to: those with the least and
-# the greatest of each number, the first few kinds of anything else, and three from between.
-pilot_draws <- function(columns) {
-  columns <- columns[lengths(columns) > 1]
-  extremes <- lapply(columns, function(x) {
-    if (is.factor(x) || !is_numbers(unclass(x))) {
-      utils::head(which(!duplicated(utils::head(x, subject_block))), 6)
-    } else if (is.double(x)) {
-      .Call(C_subjects, list(task = "extremes", values = x))
-    } else {
-      c(which.min(x), which.max(x))
-    }
-  })
-  between <- ceiling(max(1, lengths(columns)) * c(0.17, 0.5, 0.83))
-  distinct_subjects(columns, sort(unique(c(1, unlist(extremes), between))))$draws
-}
-
 # " for draw 3 (`k` = 2)", or nothing if all draws are alike.
 show_draw <- function(columns, draw) {
   columns <- columns[lengths(columns) > 1]
@@ -190,12 +129,6 @@ show_draw <- function(columns, draw) {
     " for draw ", format(draw, scientific = FALSE),
     if (length(shown) > 0) paste0(" (", toString(paste0("`", names(shown), "` = ", values)), ")")
   )
-}
-
-# A subject's own numbers are where its mass, jump or spike is most likely to be. They come as a
-# column for each argument.
-own_hints <- function(varying, draws) {
-  as.double(unlist(lapply(Filter(is.numeric, varying), for_draws, draws), use.names = FALSE))
 }
 
 numbers_in <- function(x) {
@@ -213,79 +146,4 @@ written_numbers <- function(bound) {
   code <- lapply(reach(bound$f), function(item) list(formals(item$f), body(item$f), item$variables))
   numbers <- as.double(numbers_in(list(code, bound$arguments)))
   utils::head(unique(numbers[is.finite(numbers)]), 1e4)
-}
-
-# Runs `work(f)`, where `f(x, i)` gives the function at each x for the subject of `draws[i]`.
-# If `forgive`, it is NaN where the function raises an error, as in a set-up.
-with_subjects <- function(bound, varying, draws, work, forgive = FALSE) {
-  columns <- lapply(varying, for_draws, draws)
-  with_draw_progress(draws[1], function(report) {
-    with_batches(bound, function(own) {
-      f <- if (forgive) forgiving(own) else own
-      for_subjects <- function(x, i) {
-        report(draws[i[1]])
-        if (length(columns) == 0) {
-          return(f(x))
-        }
-        do.call(f, c(list(x), lapply(columns, `[`, i)), quote = TRUE)
-      }
-      blaming_failure(work(for_subjects), attr(f, "failure") %||% function() NULL)
-    })
-  })
-}
-
-# The function at each `x`, for the draw beside it.
-values_for_draws <- function(bound, varying, x, draws) {
-  with_subjects(bound, varying, draws, function(f) f(x, seq_along(x)))
-}
-
-# `answer(x, draws)` for a block of draws at a time.
-in_blocks <- function(x, draws, answer) {
-  for (start in seq_len(ceiling(length(x) / subject_block))) {
-    i <- seq((start - 1) * subject_block + 1, min(start * subject_block, length(x)))
-    x[i] <- answer(x[i], draws[i])
-  }
-  x
-}
-
-# The least x at which `f(x, i)` reaches `target[i]`: see engine/src/subject/rising.rs. `fault` is 1
-# where `f` turned NaN on the way and 2 where it fell, and `value` is then its last.
-rising_roots <- function(f, target, lower, at_lower, upper, guess, stride, close = 0,
-                         slack = 1e-9) {
-  numbers <- list(
-    count = length(target), target = target, lower = lower, at_lower = at_lower, upper = upper,
-    guess = guess, stride = stride, close = close, slack = slack
-  )
-  found <- if (length(target) > 0) {
-    .Call(C_subjects, c(list(task = "roots", f = f), lapply(numbers, as.double)))
-  }
-  list(x = as.double(found[[1]]), fault = found[[2]], value = found[[3]])
-}
-
-# The law whose draw i is that of `draws[i]`, given the `names` of its model's own vectors.
-law_at_draws <- function(dist, model, names, draws) {
-  pick <- function(values) if (length(values) > 1) for_draws(values, draws) else values
-  names <- intersect(names, names(model))
-  model[names] <- lapply(model[names], pick)
-  model$varying <- lapply(model$varying, pick)
-  dist[c("model", "draws")] <- list(model, length(draws))
-  seal(dist)
-}
-
-# The moments of each draw up to `period`, from `moments(draw)` for each distinct subject.
-subject_moments <- function(columns, moments) {
-  period <- draw_period(columns)
-  subjects <- distinct_subjects(columns, seq_len(period))
-  if (length(subjects$draws) > most_moments) {
-    return(list(mean = rep(NA_real_, period), variance = rep(NA_real_, period)))
-  }
-  found <- with_draw_progress(1, function(report) {
-    lapply(subjects$draws, function(draw) {
-      report(draw)
-      moments(draw)
-    })
-  })
-  lapply(c(mean = "mean", variance = "variance"), function(name) {
-    do.call(c, lapply(found, `[[`, name))[subjects$owners]
-  })
 }

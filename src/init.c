@@ -12,10 +12,10 @@
 #include "entries-survival.h"
 #include "entries-user.h"
 #define ENTRIES(X) \
-  X(ask) X(atoms_of) X(facts_of) X(has_cdf) X(log_mass_between) X(moments_of) X(new_law) X(weights_within) \
+  X(atoms_of) X(facts_of) X(has_cdf) X(log_mass_between) X(moments_of) X(new_law) X(weights_within) \
   X(check_source) X(describe) X(families) X(find_bound) X(intact) X(least) \
-  X(merge_weights) X(moments) X(reject) X(scale_weights) X(seal) X(simd_path) X(spread_points) \
-  X(step_envelope) X(subjects) X(target_values) X(density_levels) \
+  X(merge_weights) X(reject) X(scale_weights) X(seal) X(simd_path) X(spread_points) \
+  X(step_envelope) X(target_values) \
   ARITHMETIC(X) MULTIVARIATE(X) PER_DRAW(X) SURVIVAL(X) USER(X)
 
 #define DEFINE(name)       \

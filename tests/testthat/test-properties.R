@@ -71,7 +71,8 @@ test_that("tables are monotone between neighbouring doubles, at every seam", {
     list(law("gamma", 1e6))
   )
   for (dist in laws) {
-    edges <- variates:::unpack(dist$table$edges)
+    edges <- variates:::facts_of(dist, inverse = TRUE)$seams
+    expect_gt(length(edges), 10)
     u <- sort(pmin(c(outer(edges, 1 + -4:4 * 2^-53)), 1))
     for (path in simd_paths()) expect_false(is.unsorted(on_path(path, rinvt(dist = dist, u = u))))
   }

@@ -9,8 +9,8 @@ use variates_engine::core::uniform::{Given, Seekable, Stream};
 use variates_engine::numeric::column::{Numbers, Store, Values};
 use variates_engine::{Error, Result};
 
-use crate::fields::damaged;
 use crate::r::{self, Held, View};
+use crate::record::damaged;
 
 /// From here on, the doubles skip whole numbers.
 const TWO_53: f64 = 9_007_199_254_740_992.0;

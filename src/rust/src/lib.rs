@@ -10,8 +10,6 @@ mod r;
 #[macro_use]
 mod record;
 
-mod fields;
-
 mod arguments;
 
 mod generator;

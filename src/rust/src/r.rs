@@ -98,11 +98,6 @@ pub fn kind(x: &Robj) -> SEXPTYPE {
     unsafe { TYPEOF(x.get()) }
 }
 
-/// Whether `x` is NA, and not some other NaN.
-pub fn is_missing(x: f64) -> bool {
-    extendr_api::CanBeNA::is_na(&x)
-}
-
 pub fn doubles(values: &[f64]) -> Result<Robj> {
     let mut vector = allocate(SEXPTYPE::REALSXP, values.len())?;
     vector.as_real_slice_mut().unwrap_or_default().copy_from_slice(values);

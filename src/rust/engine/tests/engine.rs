@@ -1,13 +1,13 @@
 //! The engine from end to end, against cdfs that have formulas.
 
-use variates_engine::core::sampler::{Polynomials, WithEnds};
+use variates_engine::core::sampler::Polynomials;
 use variates_engine::core::uniform::{Given, Mersenne, Source, Stream};
 use variates_engine::core::Sampler;
 use variates_engine::draw::Job;
 use variates_engine::fit::density::{self, Piecewise};
 use variates_engine::fit::table::{self, Accuracy, Table};
 use variates_engine::function::Context;
-use variates_engine::function::{Asking, Function, Offline};
+use variates_engine::function::Offline;
 use variates_engine::numeric::level::Level;
 use variates_engine::numeric::moments;
 use variates_engine::numeric::simd::Path;
@@ -19,13 +19,14 @@ fn pointwise(f: impl Fn(f64) -> f64) -> impl FnMut(&[f64]) -> Result<Vec<f64>> {
     move |x| Ok(x.iter().map(|&x| f(x)).collect())
 }
 
-/// Minus its argument, which only the thread that made it can work out.
+/// The uniforms, with the least ones negated, which only the thread that made it can do.
 struct Negates(std::thread::ThreadId);
 
-impl Function for Negates {
-    fn evaluate(&self, _: &mut Context, _: Asking, x: &[&[f64]], out: &mut [f64]) -> Result<()> {
-        out.iter_mut().zip(x[0]).for_each(|(y, &x)| *y = -x);
-        (std::thread::current().id() == self.0).then_some(()).ok_or(Error::NeedsHost)
+impl Sampler for Negates {
+    fn map(&self, _: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
+        out.iter_mut().zip(u).for_each(|(x, &u)| *x = if u <= 1e-4 { -u } else { u });
+        let allowed = out == u || std::thread::current().id() == self.0;
+        allowed.then_some(()).ok_or(Error::NeedsHost)
     }
 }
 
@@ -110,14 +111,7 @@ fn a_density_gives_its_mass_its_cdf_and_its_inverse() {
 
 #[test]
 fn the_calling_thread_redoes_what_a_worker_cannot() {
-    let uniform = Uniform;
-    let sampler = WithEnds {
-        table: uniform,
-        support: [0.0, 1.0],
-        covered_from: 1e-4,
-        has_holes: true,
-        fallback: std::sync::Arc::new(Negates(std::thread::current().id())),
-    };
+    let sampler = Negates(std::thread::current().id());
     let job = Job::new(&sampler, Path::fastest());
     let (mut u, mut x) = (vec![0.0; 3_000_000], vec![0.0; 3_000_000]);
     Stream::new(1, 0).fill(job.path, &mut u).unwrap();

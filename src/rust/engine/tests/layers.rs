@@ -5,8 +5,18 @@ use std::path::{Path, PathBuf};
 
 const ENGINE: [&str; 7] = ["error", "numeric", "function", "fit", "core", "laws", "draw"];
 const BOUNDARY: [&str; 12] = [
-    "r", "record", "arguments", "generator", "session", "function", "compiled", "cache", "read",
-    "seal", "calls", "direct",
+    "r",
+    "record",
+    "arguments",
+    "generator",
+    "session",
+    "function",
+    "compiled",
+    "cache",
+    "read",
+    "seal",
+    "calls",
+    "direct",
 ];
 
 fn sources(path: &Path) -> Vec<PathBuf> {
@@ -20,11 +30,13 @@ fn sources(path: &Path) -> Vec<PathBuf> {
 /// The modules at the top of the crate that `code` names after `prefix`, alone or in a list.
 fn modules_named<'a>(code: &'a str, prefix: &'a str) -> impl Iterator<Item = &'a str> {
     let word = |text: &'a str| text.split(|c: char| !c.is_alphanumeric() && c != '_').next();
-    code.split(prefix).skip(1).flat_map(move |rest| match rest.strip_prefix('{') {
-        Some(list) => list.split(';').take(1).flat_map(|list| list.split(',')).collect(),
-        None => vec![rest],
-    })
-    .filter_map(move |item| word(item.trim_start()))
+    code.split(prefix)
+        .skip(1)
+        .flat_map(move |rest| match rest.strip_prefix('{') {
+            Some(list) => list.split(';').take(1).flat_map(|list| list.split(',')).collect(),
+            None => vec![rest],
+        })
+        .filter_map(move |item| word(item.trim_start()))
 }
 
 /// Tests may use any layer, and come last in a file or have one of their own. Comments may name any.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use extendr_api::prelude::*;
 use extendr_ffi::SEXPTYPE;
-use variates_engine::core::{self, downcast, Cdf, Law, Tabulated};
+use variates_engine::core::{self, downcast, Cdf, Law};
 use variates_engine::function::{restarting, Context, Question};
 use variates_engine::laws::combined::{between, Mixture};
 use variates_engine::numeric::column::{Draws, Lanes, Values};
@@ -15,7 +15,7 @@ use variates_engine::Result;
 
 use super::drawing::{compiled, Drawn, FEW};
 use crate::r::{self, View};
-use crate::record::{damaged, Record, ToR};
+use crate::record::{Record, ToR};
 use crate::session::with_context;
 use crate::{cache, read};
 
@@ -167,18 +167,18 @@ fn has_cdf(dist: Robj) -> Robj {
 }
 
 /// What the law is, once any table of its cdf is made. With `inverse`, that of its inverse is made
-/// too, for its `u_error`.
+/// too, for its `u_error` and the `seams` between its polynomials.
 #[extendr]
 fn facts_of(request: Robj) -> Robj {
     about_law(&request, |request, law, context| {
-        let table =
-            if request.flag("inverse") { Tabulated::table_of(&**law, context)? } else { None };
+        let table = if request.flag("inverse") { law.kept_table(context)? } else { None };
         let shape = law.shape();
         record!(
             type: read::type_of(shape.nature),
             support: &core::support(&**law)[..],
             exact_density: shape.exact_density,
             gaps: shape.gaps,
+            seams: table.map(|table| &table.edges[..]),
             u_error: table.map_or(law.u_error(), |table| table.u_error),
         )
     })
@@ -221,43 +221,8 @@ fn weights_within(request: Robj) -> Robj {
     })
 }
 
-/// For the kinds that R still answers for.
-#[extendr]
-fn ask(request: Robj) -> Robj {
-    r::entry(|| {
-        let request = Record::from(&request);
-        let (dist, question) = (request.get("law")?, request.text("question")?);
-        let scale = Scale { lower_tail: request.flag("lower_tail"), log: request.flag("log") };
-        let law = match dist.field("origin").given() {
-            _ if question == "search" => {
-                read::hosted::Hosted::cdf_of(&dist.to_robj(), request.array("support")?)
-            }
-            Some(_) => read::own(dist, read::LISTED_ONLY)?,
-            None => read::resolved(dist)?,
-        };
-        let (x, listed) = (request.doubles("x")?, request.doubles("draws")?);
-        let listed: Vec<usize> = listed.iter().map(|&i| (i - 1.0) as usize).collect();
-        let mut out = vec![0.0; x.len()];
-        with_context(|context| {
-            let context = &mut context.with(if listed.is_empty() {
-                Draws::From(0)
-            } else {
-                Draws::Listed(&listed)
-            });
-            match question {
-                "density" => law.density(context, &x, scale.log, &mut out),
-                "cdf" => law.cdf(context, &x, scale, &mut out),
-                "quantile" | "search" => law.quantile(context, &x, scale, &mut out),
-                _ => Err(damaged("question")),
-            }
-        })?;
-        out.to_r()
-    })
-}
-
 extendr_module! {
     mod asking;
-    fn ask;
     fn atoms_of;
     fn facts_of;
     fn has_cdf;

@@ -10,7 +10,6 @@ pub mod numerics;
 pub mod per_draw;
 pub mod points;
 pub mod rejection;
-pub mod subjects;
 pub mod survival;
 pub mod user;
 
@@ -25,7 +24,6 @@ extendr_api::extendr_module! {
     use per_draw;
     use points;
     use rejection;
-    use subjects;
     use survival;
     use user;
 }

@@ -5,14 +5,14 @@ use extendr_ffi::SEXPTYPE;
 use variates_engine::core::uniform::Stream;
 use variates_engine::draw::points::{latin, sobol, Randomness};
 
-use crate::fields::Fields;
 use crate::r;
+use crate::record::Record;
 use crate::session::PATH;
 
 #[extendr]
 fn spread_points(request: Robj) -> Robj {
     r::entry(|| {
-        let request = Fields::new(&request)?;
+        let request = Record::from(&request);
         let [rows, columns] = request.array("shape")?.map(|count| count as usize);
         let [seed, stream] = request.array("seed")?;
         let design = if request.text("design")? == "sobol" { sobol } else { latin };

@@ -232,7 +232,7 @@ fn find_bound(request: Robj) -> Robj {
         };
         let (mut bounds, own) = (resolved.ends(0), proposal.field("points").to_vec()?);
         for point in own.into_iter().flatten() {
-details.points.push(point);
+            details.points.push(point);
             bounds = [bounds[0].min(point), bounds[1].max(point)];
         }
         if let Some(law) = aim.law.as_ref().filter(|_| !labelled) {

@@ -5,11 +5,9 @@
 
 pub mod arithmetic;
 mod foreign;
-pub mod hosted;
 pub mod multivariate;
 pub mod named;
 pub mod per_draw;
-pub mod plan;
 pub mod survival;
 pub mod user;
 
@@ -38,7 +36,6 @@ use variates_engine::laws::combined::Scaled;
 
 /// Well above what R lets laws nest to, and well below what would overflow the stack.
 const DEEPEST: usize = 100;
-pub const LISTED_ONLY: usize = 99;
 /// The most components of a mixture, as `most_parts` in R.
 pub const MOST_PARTS: usize = 100_000;
 
@@ -109,7 +106,7 @@ pub fn inner(
     part(law, 0)
 }
 
-/// As [`law`], but never by way of R's methods if the engine knows the kind, since those ask this.
+/// Reads it afresh.
 pub fn own(law: View, depth: usize) -> Result<Arc<dyn Law>> {
     ensure(depth <= DEEPEST, "it is nested too deeply")?;
     let doubles = |name| law.field(name).to_vec()?.ok_or_else(|| damaged(name));
@@ -122,14 +119,10 @@ pub fn own(law: View, depth: usize) -> Result<Arc<dyn Law>> {
             truncate(untruncated(law, depth)?, bounds_of(law)?.ok_or_else(|| damaged("bounds"))?)?
         }
         "mixture" => Arc::new(mixture(law, depth)?),
-        "discrete" if !law.field("origin").is_null() && depth != LISTED_ONLY => {
-            return user::read(law, depth)
-        }
+        "discrete" if !law.field("origin").is_null() => return user::read(law, depth),
         "weights" => return weighted(law.field("weights"), law.field("points")),
         "discrete" => {
-            let computed = law.field("origin").given().or(law.field("floors").given());
-            let computed = computed.map(|_| support_of(law)).transpose()?;
-            return Ok(Arc::new(Listed::new(doubles("points")?, doubles("weights")?, computed)?));
+            return Ok(Arc::new(Listed::new(doubles("points")?, doubles("weights")?, None)?));
         }
         "density" | "cdf" | "quantile" | "series" => return user::read(law, depth),
         "subjects" => return per_draw::read(law, depth),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use variates_engine::core::{resolve, Law, ROUGH_FLOOR};
 use variates_engine::error::ensure;
-use variates_engine::fit::subject::curve::Curve;
+use variates_engine::fit::subject::curve::RayIntegral;
 use variates_engine::fit::subject::hazard::{Ending, Integral};
 use variates_engine::laws::survival::{
     Cohort, Cumulative, EventTimes, Findings, Form, Hazard, Integrals, OfLaw, Search,
@@ -101,7 +101,7 @@ fn integrals(model: Record) -> Result<Option<Integrals>> {
 fn integral(saved: Record) -> Result<Integral> {
     let [ending, _, end, error] = saved.packed("facts")?[..] else { return Err(damaged("facts")) };
     let ending = *ENDINGS.get((ending as usize).wrapping_sub(1)).ok_or_else(|| damaged("facts"))?;
-    Ok(Integral { curve: Curve::restore(&saved.packed("pieces")?)?, ending, end, error })
+    Ok(Integral { curve: RayIntegral::restore(&saved.packed("pieces")?)?, ending, end, error })
 }
 
 /// Only laws from version 0.2 hold their stages.

@@ -6,7 +6,7 @@ use variates_engine::core::Law;
 use variates_engine::error::ensure;
 use variates_engine::fit::pmf::Parts;
 use variates_engine::laws::user::{
-    Contents, Continuous, FromCdf, FromDensity, FromQuantile, Inverse, Panels, Recipe, Role, Terms,
+    Contents, Continuous, FromCdf, FromDensity, FromQuantile, Panels, Recipe, Role, Terms,
     DEFAULT_TOLERANCE,
 };
 use variates_engine::Result;
@@ -15,6 +15,7 @@ use super::nature_of;
 use crate::function::UserFunction;
 use crate::r::View;
 use crate::record::{damaged, Record};
+use variates_engine::core::InverseTable;
 
 /// The name under which a `recipe` keeps each function, and its role without and with `log`.
 const CONTINUOUS_ROLES: [(&str, [Role; 2]); 4] = [
@@ -90,7 +91,7 @@ fn number_or_zero(record: Record, name: &str) -> f64 {
 /// A law of the kind "density" or "cdf".
 fn tabulated(law: Record) -> Result<Continuous> {
     let table = law.table("table")?.ok_or_else(|| damaged("table"))?;
-    let (recipe, inverse) = (recipe(law)?, Inverse::new(table, interval(law, "support")?));
+    let (recipe, inverse) = (recipe(law)?, InverseTable::new(table, interval(law, "support")?));
     let evaluations = number_or_zero(law, "evaluations") as usize;
     Ok(match law.text("kind")? {
         "density" => Continuous::Density(Arc::new(FromDensity {

@@ -3,9 +3,9 @@
 use std::f64::consts::LN_2;
 
 use super::{tails, Law, Nature};
-use crate::numeric::quadrature::GAUSS_3;
 use crate::function::Context;
 use crate::numeric::probability::Scale;
+use crate::numeric::quadrature::GAUSS_3;
 use crate::Result;
 
 /// An interval with less than this share of its tail has lost digits that its density still has.

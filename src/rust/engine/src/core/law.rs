@@ -218,7 +218,12 @@ pub trait Law: Any + Send + Sync {
         self.quantile(context, u, Scale::LOWER, out)
     }
 
-    /// A table of the inverse of the context's first draw, unless it can have none.
+    /// The table of the inverse that it keeps, if it has one. One that has waited is made now.
+    fn kept_table(&self, _: &mut Context) -> Result<Option<&Table>> {
+        Ok(None)
+    }
+
+    /// A new table of the inverse of the context's first draw, unless it can have none.
     fn inverse_table(&self, context: &mut Context) -> Result<Option<Table>> {
         tabulate(self, context).map(Some)
     }

@@ -1,6 +1,7 @@
 //! The [`Law`] and [`Sampler`] traits, the sources of uniforms, and what is written once for any law.
 
 mod between;
+mod inverse_table;
 mod law;
 pub(crate) mod moments;
 pub(crate) mod quantile;
@@ -11,6 +12,7 @@ pub mod uniform;
 
 pub use between::log_mass_between;
 pub(crate) use between::{log_between, open_end};
+pub use inverse_table::InverseTable;
 pub use law::{
     answer, complete, downcast, kept, no_cdf, resolve, support, Cdf, Law, Nature, Purpose, Shape,
     Tails,
@@ -21,5 +23,5 @@ pub use moments::{moments_by_atoms_or_quantiles, JointMoments, Moments};
 pub use quantile::{exact_quantiles, levels, tails};
 pub(crate) use quantile::{quantile_at, whole_numbers};
 pub use sampler::Sampler;
-pub use sampling::{inverse_sampler, Draw};
+pub use sampling::inverse_sampler;
 pub use tabulated::{tabulate, Tabulated};

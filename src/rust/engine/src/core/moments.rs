@@ -1,10 +1,11 @@
 //! The mean and variance of a law that has no formula for them.
 
+use super::quantile::quantiles_at;
 use super::{Law, Nature, Tails};
 use crate::function::Context;
 use crate::numeric::column::Draws;
 use crate::numeric::float::Sum;
-use crate::numeric::probability::Scale;
+use crate::numeric::moments::of_function;
 use crate::Result;
 
 /// Infinite if the integral is, NaN if it does not exist, and `None` if it could not be settled.
@@ -71,7 +72,7 @@ pub fn moments_by_atoms_or_quantiles<L: Law + ?Sized>(
 }
 
 /// The halvings for which tails with these floors have the five digits that a moment needs of them.
-fn octaves_above([lower, upper]: [f64; 2]) -> usize {
+pub(crate) fn octaves_above([lower, upper]: [f64; 2]) -> usize {
     (-lower.max(upper).log2() - 16.0).max(20.0) as usize
 }
 
@@ -83,29 +84,38 @@ pub(crate) fn of_quantiles<L: Law + ?Sized>(
     f: &dyn Fn(f64) -> f64,
 ) -> Result<Moments> {
     let shape = law.shape();
-    // Each tail is followed for so many halvings. Of several, the first that settles both counts.
     let depths: &[usize] = match (shape.tails, shape.foreign) {
         (Tails::Precise, _) => &[octaves_above(law.floors()).min(120)],
         (Tails::Rough, false) => &[20],
         (Tails::Rough, true) => &[30, 38],
     };
-    let mut quantiles = |levels: &[f64]| {
-        let mut x = vec![0.0; levels.len()];
-        for scale in [Scale::LOWER, Scale::UPPER] {
-            let rows: Vec<usize> =
-                (0..x.len()).filter(|&i| (levels[i] > 0.0) == scale.lower_tail).collect();
-            let found = context.on_rows(
-                &rows,
-                |i| levels[i].abs(),
-                |c, p, x| law.quantile(c, p, scale, x),
-            )?;
-            rows.into_iter().zip(found).for_each(|(i, found)| x[i] = f(found));
-        }
-        Ok(x)
-    };
+    to_depth(law, context, depths, bounded, f)
+}
+
+/// As [`moments_by_atoms_or_quantiles`] for a law that knows how deep its tails are good.
+pub(crate) fn of_quantiles_to_depth(
+    law: &dyn Law,
+    context: &mut Context,
+    depths: &[usize],
+) -> Result<Moments> {
+    let bounded = law.ends(context.draw(0)).map(f64::is_finite);
+    to_depth(law, context, depths, bounded, &|x| x)
+}
+
+/// Each tail is followed for so many halvings. Of several `depths`, the first that settles both
+/// moments counts.
+fn to_depth<L: Law + ?Sized>(
+    law: &L,
+    context: &mut Context,
+    depths: &[usize],
+    bounded: [bool; 2],
+    f: &dyn Fn(f64) -> f64,
+) -> Result<Moments> {
+    let mut values =
+        |levels: &[f64]| Ok(quantiles_at(law, context, levels)?.into_iter().map(f).collect());
     let mut found = Moments { mean: None, variance: None };
     for &octaves in depths {
-        found = crate::numeric::moments::of_function(&mut quantiles, octaves, bounded)?;
+        found = of_function(&mut values, octaves, bounded)?;
         if found.mean.and(found.variance).is_some() {
             break;
         }

@@ -3,11 +3,11 @@
 
 use super::no_cdf;
 use super::{Law, Nature};
-use crate::numeric::float;
 use crate::error::Short;
 use crate::fit::table::COVERED_FROM;
 use crate::function::Context;
 use crate::numeric::column::{blocks, Draws, BLOCK};
+use crate::numeric::float;
 use crate::numeric::level::Level;
 use crate::numeric::probability::log_if;
 use crate::numeric::probability::{Scale, Tail};
@@ -141,7 +141,28 @@ pub fn exact_quantiles<L: Law + ?Sized>(
 
 /// A point that is exactly on its target is high enough, but a lower one may be so too.
 fn off_zero(excess: f64) -> f64 {
-    if excess == 0.0 { f64::MIN_POSITIVE } else { excess }
+    if excess == 0.0 {
+        f64::MIN_POSITIVE
+    } else {
+        excess
+    }
+}
+
+/// The quantile at each [`Level`].
+pub(crate) fn quantiles_at<L: Law + ?Sized>(
+    law: &L,
+    context: &mut Context,
+    levels: &[f64],
+) -> Result<Vec<f64>> {
+    let mut x = vec![0.0; levels.len()];
+    for scale in [Scale::LOWER, Scale::UPPER] {
+        let rows: Vec<usize> =
+            (0..x.len()).filter(|&i| (levels[i] > 0.0) == scale.lower_tail).collect();
+        let found =
+            context.on_rows(&rows, |i| levels[i].abs(), |c, p, x| law.quantile(c, p, scale, x))?;
+        rows.into_iter().zip(found).for_each(|(i, found)| x[i] = found);
+    }
+    Ok(x)
 }
 
 /// One quantile of the context's first draw.

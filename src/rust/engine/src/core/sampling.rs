@@ -2,19 +2,13 @@
 
 use std::sync::Arc;
 
-use rand::distr::Distribution;
-use rand::Rng;
-
 use super::quantile::{typed_edge, whole_numbers};
 use super::{complete, Law, Nature, Purpose, Tabulated, SEARCH_COST};
 use crate::core::sampler::{Discrete, Grouped};
-use crate::core::uniform::Interior;
 use crate::core::Sampler;
 use crate::function::Context;
-use crate::function::Offline;
 use crate::numeric::column::{Draws, Values};
 use crate::numeric::probability::Scale;
-use crate::numeric::simd::Path;
 use crate::Result;
 
 // Rough times in nanoseconds, which with [`super::Shape::cost`] decide whether a table pays.
@@ -111,8 +105,7 @@ pub fn inverse_sampler(
         let context = &mut context.with(Draws::Same(draw));
         if !stepped {
             let Some(table) = law.inverse_table(context)? else { return Ok(direct(law.clone())) };
-            return Tabulated::new(law.clone(), table, law.ends(draw))
-                .polynomials(context, purpose);
+            return Tabulated::new(law.clone(), table, law.ends(draw)).by_table(context, purpose);
         }
         let most = ((saving - STEPS[0]) / STEPS[1]).min(MOST_STEPS / shape.period as f64);
         match likely_values(&*law, context, draws, most)? {
@@ -170,16 +163,4 @@ fn steps(
     edges[values.len() - 1] = 1.0;
     let table = Discrete::new(edges, values, purpose.is_bulk())?;
     Ok(Box::new(Completed { table, covered, is_whole: false, law }))
-}
-
-/// A univariate sampler as one of `rand`'s distributions. A draw that needs a host is an error.
-pub struct Draw<'a>(pub &'a dyn Sampler, pub Path);
-
-impl Distribution<Result<f64>> for Draw<'_> {
-    fn sample<R: Rng + ?Sized>(&self, generator: &mut R) -> Result<f64> {
-        let u: Vec<f64> = Interior.sample_iter(generator).take(self.0.uniforms()).collect();
-        let mut x = vec![0.0; self.0.width()];
-        self.0.map(&mut Context::new(self.1, &mut Offline), &u, &mut x)?;
-        Ok(x[0])
-    }
 }

@@ -1,12 +1,11 @@
 //! A law with a table of polynomials for its inverse.
 
-use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use super::sampling::{direct, Completed};
-use super::{complete, levels, Law, Moments, Purpose, Shape, Tails};
+use super::inverse_table::{InverseTable, FAR};
+use super::sampling::direct;
 use super::{kept, Cdf, Nature};
-use crate::core::sampler::Polynomials;
+use super::{levels, Law, Moments, Purpose, Shape, Tails};
 use crate::core::Sampler;
 use crate::fit::table::{self, Accuracy, Table, COVERED_FROM};
 use crate::function::Context;
@@ -18,8 +17,6 @@ use crate::Result;
 const ACCURACY: Accuracy = Accuracy { absolute: 1e-10, relative: 1e-8, floor: 0.0 };
 /// Evaluations of the cdf: some hundred times what a smooth one takes.
 const BUDGET: usize = 400_000;
-/// In a smaller tail than this, a rough cdf is mostly noise, and `1 - p` has too few digits.
-const FAR: f64 = 1e-6;
 
 /// The table for the context's first draw. Where the cdf is too rough, it is left to the search.
 pub fn tabulate<L: Law + ?Sized>(law: &L, context: &mut Context) -> Result<Table> {
@@ -47,17 +44,14 @@ pub fn tabulate<L: Law + ?Sized>(law: &L, context: &mut Context) -> Result<Table
 pub struct Tabulated {
     law: Arc<dyn Law>,
     /// `None` if the law has turned out to have none.
-    table: OnceLock<Option<Table>>,
+    table: OnceLock<Option<InverseTable>>,
     u_error: f64,
-    support: [f64; 2],
-    /// For the few quantiles that are asked of the law itself.
-    sampler: OnceLock<Box<dyn Sampler>>,
 }
 
 impl Tabulated {
     pub fn new(law: Arc<dyn Law>, table: Table, support: [f64; 2]) -> Self {
         let u_error = table.u_error;
-        Self { law, table: Some(table).into(), u_error, support, sampler: OnceLock::new() }
+        Self { table: Some(fitted_to(&*law, table, support)).into(), law, u_error }
     }
 
     /// The law with a table that waits until a draw or a quantile needs it, if one would help it.
@@ -67,8 +61,8 @@ impl Tabulated {
         if !smooth || shape.cost == 0.0 || shape.period > 1 || shape.cdf != Cdf::Known {
             return law;
         }
-        let (u_error, support) = (law.u_error().max(ACCURACY.absolute), law.ends(0));
-        Arc::new(Self { law, table: OnceLock::new(), u_error, support, sampler: OnceLock::new() })
+        let u_error = law.u_error().max(ACCURACY.absolute);
+        Arc::new(Self { law, table: OnceLock::new(), u_error })
     }
 
     pub fn law(&self) -> &dyn Law {
@@ -77,38 +71,37 @@ impl Tabulated {
 
     /// The table of a law that has one, made now if it has waited.
     pub fn table_of<'a>(law: &'a dyn Law, context: &mut Context) -> Result<Option<&'a Table>> {
-        (law as &dyn Any).downcast_ref().map_or(Ok(None), |law: &Self| law.table(context))
+        law.kept_table(context)
     }
 
-    fn table(&self, context: &mut Context) -> Result<Option<&Table>> {
+    fn table(&self, context: &mut Context) -> Result<Option<&InverseTable>> {
         let make = || {
             let table = self.law.inverse_table(&mut context.with(Draws::Same(0)))?;
             context.host.note_table(table.as_ref().map_or(0, |table| size_of_val(&*table.rows)));
-            Ok(table)
+            Ok(table.map(|table| fitted_to(&*self.law, table, self.law.ends(0))))
         };
         kept(&self.table, make).map(Option::as_ref)
     }
 
-    pub(crate) fn polynomials(
+    pub(crate) fn by_table(
         &self,
         context: &mut Context,
         purpose: Purpose,
     ) -> Result<Box<dyn Sampler>> {
-        let Some(Table { edges, rows, .. }) = self.table(context)? else {
-            return Ok(direct(self.law.clone()));
-        };
-        let mut own = rows.clone();
-        // A table is fitted on the finite doubles, where an atom at minus infinity is on the least.
-        if self.law.shape().nature != Nature::Continuous && self.support[0] == f64::NEG_INFINITY {
-            own.iter_mut().take(1).filter(|row| row.0[1] == f64::MIN).for_each(|row| row.0[1] = f64::NEG_INFINITY);
+        match self.table(context)? {
+            Some(table) => table.sampler(self.law.clone(), purpose),
+            None => Ok(direct(self.law.clone())),
         }
-        Ok(Box::new(Completed {
-            table: Polynomials::new(edges.clone(), own, self.support, purpose.is_bulk())?,
-            covered: [COVERED_FROM, 1.0],
-            is_whole: !rows.iter().any(|row| row.0[1].is_nan()),
-            law: self.law.clone(),
-        }))
     }
+}
+
+/// A table is built on the finite doubles, where an atom at minus infinity falls on the least.
+fn fitted_to(law: &dyn Law, mut table: Table, support: [f64; 2]) -> InverseTable {
+    let has_atoms = law.shape().nature != Nature::Continuous && support[0] == f64::NEG_INFINITY;
+    if let Some(first) = table.rows.first_mut().filter(|row| has_atoms && row.0[1] == f64::MIN) {
+        first.0[1] = f64::NEG_INFINITY;
+    }
+    InverseTable::new(table, support)
 }
 
 impl Law for Tabulated {
@@ -128,7 +121,6 @@ impl Law for Tabulated {
         self.law.cdf(context, x, scale, out)
     }
 
-    /// These equal the law's draws, except for those that would lose digits as a uniform.
     fn quantile(
         &self,
         context: &mut Context,
@@ -136,16 +128,15 @@ impl Law for Tabulated {
         scale: Scale,
         out: &mut [f64],
     ) -> Result<()> {
-        if scale == Scale::LOWER {
-            return self.invert(context, p, out);
+        let exact = |context: &mut Context, p: &[f64], x: &mut [f64]| {
+            self.law.quantile(context, p, scale, x)
+        };
+        // Far tails alone are no reason to make a table that has waited.
+        let is_far = scale != Scale::LOWER && p.iter().all(|&p| scale.level(p).tail() < FAR);
+        match if is_far { None } else { self.table(context)? } {
+            Some(table) => table.quantile(exact, context, p, scale, out),
+            None => exact(context, p, out),
         }
-        let level = |i: usize| scale.level(p[i]);
-        let near: Vec<usize> = (0..p.len()).filter(|&i| level(i).tail() >= FAR).collect();
-        let u = |i| Scale::LOWER.of_level(level(i));
-        let found = context.on_rows(&near, u, |context, u, out| self.invert(context, u, out))?;
-        out.fill(f64::NAN);
-        near.into_iter().zip(found).for_each(|(i, x)| out[i] = x);
-        complete(context, p, out, |context, p, out| self.law.quantile(context, p, scale, out))
     }
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {
@@ -160,12 +151,7 @@ impl Law for Tabulated {
         if self.shape().uniforms > 1 && !purpose.inverse {
             return self.law.clone().sampler(context, purpose);
         }
-        self.polynomials(context, purpose)
-    }
-
-    fn invert(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
-        let purpose = Purpose { inverse: true, draws: 1.0, steady: true };
-        kept(&self.sampler, || self.polynomials(context, purpose))?.map(context, u, out)
+        self.by_table(context, purpose)
     }
 
     fn quick_log_density(&self, context: &mut Context, x: &[f64], out: &mut [f64]) -> Result<()> {
@@ -194,6 +180,10 @@ impl Law for Tabulated {
 
     fn floors(&self) -> [f64; 2] {
         self.law.floors()
+    }
+
+    fn kept_table(&self, context: &mut Context) -> Result<Option<&Table>> {
+        Ok(self.table(context)?.map(|inverse| &inverse.table))
     }
 
     fn u_error(&self) -> f64 {

@@ -210,7 +210,7 @@ impl OneDraw<'_> {
                 [false, true].map(|log| self.ask(Question::Density { log }, middle)[0]);
             let slope = |i: usize| (levels[i + 1] - levels[i]) / (x[i + 1] - x[i]);
             let (least, most) = (slope(0).min(slope(1)), slope(0).max(slope(1)));
-let fits = (0.99 * least..=1.01 * most).contains(&density);
+            let fits = (0.99 * least..=1.01 * most).contains(&density);
             assert!(fits, "the density at {} is {density}, and the slope {}", x[1], slope(0));
             assert!((log.exp() / density - 1.0).abs() < 1e-9);
         }

@@ -2,13 +2,11 @@
 
 use std::sync::Arc;
 
-use rand::distr::Distribution;
 use statrs::distribution::{ContinuousCDF, Laplace};
 
 use super::combined::*;
 use super::contract::check;
 use super::*;
-use crate::core::uniform::Stream;
 use crate::core::*;
 use crate::function::Context;
 use crate::function::Offline;
@@ -127,15 +125,6 @@ fn a_random_location_makes_a_convolution() {
     }
     let variance = in_context(|context| twice_laplace().moments(context)).variance.unwrap();
     assert!((variance - 4.0).abs() < 1e-9);
-}
-
-#[test]
-fn a_law_is_one_of_rands_distributions() {
-    let purpose = Purpose { inverse: false, draws: 2e4, steady: true };
-    let sampler = in_context(|context| twice_laplace().sampler(context, purpose));
-    let draws = Draw(&*sampler, Path::fastest()).sample_iter(Stream::new(1, 0)).take(20_000);
-    let variance = draws.map(|x| x.unwrap().powi(2)).sum::<f64>() / 2e4;
-    assert!((variance - 4.0).abs() < 0.2);
 }
 
 fn family(name: &str, parameters: &[&[f64]]) -> Arc<dyn Law> {

@@ -7,9 +7,6 @@
 #[cfg(target_arch = "x86_64")]
 use fearless_simd::{Avx2, Avx512, Level};
 
-/// Compiling each kernel three times is most of a build, which this saves while the code is worked on.
-pub const PORTABLE_ONLY: bool = option_env!("VARIATES_PORTABLE_ONLY").is_some();
-
 #[derive(Clone, Copy, Debug)]
 pub enum Path {
     Portable,
@@ -29,7 +26,7 @@ impl Path {
         };
         #[cfg(not(target_arch = "x86_64"))]
         let special: [Option<Self>; 0] = [];
-        special.into_iter().flatten().filter(|_| !PORTABLE_ONLY).chain([Self::Portable])
+        special.into_iter().flatten().chain([Self::Portable])
     }
 
     pub fn fastest() -> Self {
@@ -52,15 +49,11 @@ impl Path {
 macro_rules! vectorize {
     (@on $token:ident, $fused:ident => $body:expr) => {{
         const $fused: bool = true;
-        if $crate::numeric::simd::PORTABLE_ONLY {
-            unreachable!()
-        } else {
-            fearless_simd::Simd::vectorize(
-                $token,
-                #[inline(always)]
-                || $body,
-            )
-        }
+        fearless_simd::Simd::vectorize(
+            $token,
+            #[inline(always)]
+            || $body,
+        )
     }};
     ($path:expr, $body:expr) => {
         vectorize!($path, _FUSED => $body)

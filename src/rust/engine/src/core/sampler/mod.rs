@@ -5,13 +5,11 @@
 
 mod discrete;
 mod grouped;
-mod planned;
 mod polynomial;
 
 pub use discrete::Discrete;
 pub(crate) use grouped::map_by_label;
 pub use grouped::Grouped;
-pub use planned::{ByCallback, WithEnds};
 pub use polynomial::Polynomials;
 
 use super::Law;

@@ -6,7 +6,7 @@ use super::ends::too_heavy;
 use super::panel::Span;
 use super::survey::{distances, COSTLY_REACH, FARTHEST, FIRST_RING};
 use super::tail::{self, Cap, Power};
-use super::{Cost, Doubt, Prepared, Request, OUTWARD, UNREACHABLE};
+use super::{Cost, Limit, Prepared, Request, OUTWARD, UNREACHABLE};
 use crate::error::Short;
 use crate::numeric::probe::{Probe, Probes};
 use crate::numeric::Mapping;
@@ -31,14 +31,14 @@ pub fn from_cdf(f: &mut dyn Mapping, request: &Request, before: f64) -> Result<P
     for side in 0..2 {
         go_out(f, &mut seen, request, origin, side)?;
     }
-    let (mut points, mut doubt) = (seen.0, Doubt::default());
+    let (mut points, mut doubt) = (seen.0, Limit::default());
     let ended = [0, 1].map(|side| drop_past_end(&mut points, side));
     let mut reached = before;
     for p in &points {
         weigh(&mut doubt, *p, reached, 1.0 - reached);
         reached = reached.max(p.y);
     }
-    if doubt.is_fatal() {
+    if super::is_fatal(&doubt) {
         return Ok(Prepared::refused(doubt));
     }
     points.retain(|p| p.y.is_finite());
@@ -58,7 +58,7 @@ pub fn from_cdf(f: &mut dyn Mapping, request: &Request, before: f64) -> Result<P
         }
     }
     let mass = levels[1] - levels[0];
-    if doubt.is_fatal() || mass <= 0.0 {
+    if super::is_fatal(&doubt) || mass <= 0.0 {
         return Ok(Prepared::refused(doubt));
     }
     // From here on, the value at k is the mass before k.
@@ -101,7 +101,7 @@ pub fn from_cdf(f: &mut dyn Mapping, request: &Request, before: f64) -> Result<P
             Short(mass)
         )
     });
-    doubt.share /= mass;
+    doubt.error /= mass;
     // A last step that rounding could not have made is the end of the support.
     let mut support = request.bounds;
     let ends = [
@@ -167,13 +167,13 @@ fn drop_past_end(points: &mut Vec<Probe>, side: usize) -> bool {
 }
 
 /// Notes a value that no cdf could have after it has `reached` a level, with `room` left to rise.
-fn weigh(doubt: &mut Doubt, p: Probe, reached: f64, room: f64) {
+fn weigh(doubt: &mut Limit, p: Probe, reached: f64, room: f64) {
     let (x, y) = (Short(p.x), Short(p.y));
     let advice = "If the formula holds only on a range, give `lower` and `upper`.";
     // Each of these is a distance from the true cdf, so they do not add up.
     let mut note = |share: f64, cause: &dyn Fn() -> String| {
-        if share > doubt.share {
-            *doubt = Doubt::default();
+        if share > doubt.error {
+            *doubt = Limit::default();
             doubt.add(share, cause);
         }
     };

@@ -3,8 +3,8 @@
 //! A [`survey`] finds the mass. Where it lies in few enough terms, they are listed. Otherwise the
 //! head is listed, smooth stretches are summed as [`panel`]s, and a power-law [`tail`] is carried
 //! to infinity by its formula: together the [`Parts`] of a series. Whatever is wrong with the
-//! function on the way becomes a [`Doubt`], weighed by the mass that it touches, for the caller to
-//! judge.
+//! function on the way is a doubt, weighed by the mass that it touches, and adds to a [`Limit`]
+//! for the caller to judge.
 
 mod cdf;
 mod comb;
@@ -25,6 +25,8 @@ pub use terms::from_terms;
 
 use crate::function::Cost;
 use crate::numeric::float::{whole_numbers, Sum};
+use crate::numeric::limit::Limit;
+use crate::numeric::noise::LOOSEST;
 use crate::numeric::Mapping;
 use crate::Result;
 use panel::Panel;
@@ -34,8 +36,6 @@ use tail::Cap;
 const MOST_TERMS: f64 = 1e7;
 /// The share of the mass that may be left out: less than any generator can resolve.
 pub(crate) const UNREACHABLE: f64 = 1.0 / (1u64 << 60) as f64;
-/// A doubt past the loosest tolerance that can be asked for, which ends the work.
-const FATAL: f64 = 0.01;
 /// Terms below this may have lost digits to underflow.
 const FAINTEST: f64 = 1e-280;
 
@@ -95,28 +95,9 @@ impl Parts {
     }
 }
 
-/// Trouble with the function.
-#[derive(Clone, Default)]
-pub struct Doubt {
-    /// How far it could move a probability.
-    pub share: f64,
-    /// The worst of it and its cure, to follow the function's name.
-    pub cause: String,
-    worst: f64,
-}
-
-impl Doubt {
-    fn add(&mut self, share: f64, cause: impl FnOnce() -> String) {
-        let share = if share.is_nan() { f64::INFINITY } else { share };
-        self.share += share;
-        if share > self.worst {
-            (self.worst, self.cause) = (share, cause());
-        }
-    }
-
-    fn is_fatal(&self) -> bool {
-        self.share > FATAL
-    }
+/// Whether it is past the loosest tolerance that can be asked for, which ends the work.
+fn is_fatal(doubt: &Limit) -> bool {
+    doubt.error > LOOSEST
 }
 
 /// It has no parts if the function has no mass, or if the doubt is fatal.
@@ -131,11 +112,11 @@ pub struct Prepared {
     pub left_out: [Vec<f64>; 2],
     /// Whether the mean, and the variance, depend on terms that could not be had.
     pub unsettled: [bool; 2],
-    pub doubt: Doubt,
+    pub doubt: Limit,
 }
 
 impl Prepared {
-    fn refused(doubt: Doubt) -> Self {
+    fn refused(doubt: Limit) -> Self {
         Self { doubt, ..Self::default() }
     }
 }

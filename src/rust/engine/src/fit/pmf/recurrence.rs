@@ -2,7 +2,7 @@
 
 use super::survey::{distances, COSTLY_REACH, FIRST_RING};
 use super::{
-    whole_numbers, Cost, Doubt, Formula, Parts, Prepared, Request, MOST_TERMS, UNREACHABLE,
+    whole_numbers, Cost, Formula, Limit, Parts, Prepared, Request, MOST_TERMS, UNREACHABLE,
 };
 use crate::error::Short;
 use crate::{Error, Result};
@@ -17,7 +17,7 @@ pub fn from_ratio(f: &mut dyn Formula, request: &Request) -> Result<Prepared> {
     let [lower, upper] = request.bounds;
     let mut ratios: Vec<f64> = Vec::new();
     let (mut log, mut top, mut mode) = (0.0, 0.0, 0);
-    let (mut doubt, mut support) = (Doubt::default(), request.bounds);
+    let (mut doubt, mut support) = (Limit::default(), request.bounds);
     let first_batch = if request.cost == Cost::Constant { FIRST_BATCH } else { FIRST_RING };
     'listing: while (ratios.len() as f64) < upper - lower {
         let count = ratios.len() as f64;

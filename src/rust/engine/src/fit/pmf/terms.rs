@@ -4,7 +4,7 @@ use super::comb::{self, Comb, Strided};
 use super::ends::{bad_term, too_heavy, Ending, Side, Takeover};
 use super::survey::{Sighted, FARTHEST, SHORT_RANGE};
 use super::weighed::Terms;
-use super::{Cost, Doubt, Formula, Prepared, Request, FAINTEST, MOST_TERMS, OUTWARD};
+use super::{Cost, Formula, Limit, Prepared, Request, FAINTEST, MOST_TERMS, OUTWARD};
 use crate::error::Short;
 use crate::{Error, Result};
 
@@ -15,7 +15,7 @@ pub fn from_terms(f: &mut dyn Formula, request: &Request) -> Result<Prepared> {
 fn prepare(f: &mut dyn Formula, request: &Request, farthest: f64) -> Result<Prepared> {
     let mut survey = Sighted::new(f, request, farthest)?;
     if survey.top() == f64::NEG_INFINITY {
-        let mut doubt = Doubt::default();
+        let mut doubt = Limit::default();
         if let Some(p) =
             survey.seen.0.iter().find(|p| p.y != if request.log { -f64::INFINITY } else { 0.0 })
         {
@@ -43,7 +43,7 @@ fn prepare(f: &mut dyn Formula, request: &Request, farthest: f64) -> Result<Prep
     survey.refine(f)?;
     loop {
         let mut terms = Terms::new(f, &survey, &inner)?;
-        if terms.doubt.is_fatal() {
+        if super::is_fatal(&terms.doubt) {
             return Ok(Prepared::refused(terms.doubt));
         }
         if !request.log && survey.top() < FAINTEST.ln() {
@@ -124,6 +124,6 @@ fn cut_short(f: &mut dyn Formula, survey: &Sighted, request: &Request, x: f64) -
     inner.seen.add(f, inner.unseen(&[bounds]))?;
     let mut law = Terms::new(f, &inner, &Request { bounds, ..*request })?.listed(&[bounds]);
     let (share, unsettled) = terms.outside(bounds);
-    law.doubt.add(SAFETY * share + terms.doubt.share, || cause);
+    law.doubt.add(SAFETY * share + terms.doubt.error, || cause);
     Ok(Prepared { support: request.bounds, unsettled, ..law })
 }

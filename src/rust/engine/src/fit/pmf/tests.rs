@@ -23,7 +23,7 @@ fn from(lower: f64) -> Request {
 
 fn series(law: Result<Prepared>) -> Series {
     let law = law.unwrap();
-    assert!(law.doubt.share < 1e-10, "{}", law.doubt.cause);
+    assert!(law.doubt.error < 1e-10, "{}", law.doubt.cause);
     Series::new(&law.parts, law.support, law.unsettled).unwrap()
 }
 

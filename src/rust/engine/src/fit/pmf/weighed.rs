@@ -5,7 +5,7 @@ use super::cover::{self, Values};
 use super::ends::{bad_term, cap_of, Ending, Side, Takeover};
 use super::panel::Span;
 use super::survey::{width, Sighted, FARTHEST, NORMALISED};
-use super::{Doubt, Formula, Parts, Prepared, Request, FAINTEST, UNREACHABLE};
+use super::{Formula, Limit, Parts, Prepared, Request, FAINTEST, UNREACHABLE};
 use crate::error::Short;
 use crate::numeric::float::{sums_after, sums_before, Sum};
 use crate::numeric::probe::Probe;
@@ -54,7 +54,7 @@ pub struct Terms {
     spread: f64,
     pub support: [f64; 2],
     unsettled: [bool; 2],
-    pub doubt: Doubt,
+    pub doubt: Limit,
 }
 
 impl Terms {
@@ -82,7 +82,7 @@ impl Terms {
         let total = masses().map(|(_, mass)| mass).collect::<Sum>().value();
         let reach = masses().map(|(d, mass)| d.abs() * mass).sum::<f64>() / total;
         let spread = masses().map(|(d, mass)| d * d * mass).sum::<f64>() / total;
-        let (support, unsettled, doubt) = (request.bounds, [false; 2], Doubt::default());
+        let (support, unsettled, doubt) = (request.bounds, [false; 2], Limit::default());
         let mut terms =
             Self { points, scale, mode, total, reach, spread, support, unsettled, doubt };
         terms.weigh_faults(seen, &faults);

@@ -160,13 +160,13 @@ impl<'a> Stretch<'a> {
 }
 
 /// Pieces that follow one another.
-pub struct Curve {
+pub struct RayIntegral {
     pieces: Vec<RayPiece>,
     /// The mass before each piece and after the last.
     sums: Vec<Sum>,
 }
 
-impl Curve {
+impl RayIntegral {
     pub fn new(pieces: Vec<RayPiece>) -> Self {
         let (mut sums, mut sum) = (Vec::with_capacity(pieces.len() + 1), Sum::default());
         sums.push(sum);

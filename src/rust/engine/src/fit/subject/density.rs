@@ -5,7 +5,7 @@
 //! are climbed, and the stretch that holds mass is covered with series.
 
 use super::cover::{cover, opens, Panel};
-use super::curve::Curve;
+use super::curve::RayIntegral;
 use super::hazard::RELATIVE;
 use super::ray::{beside, is_sound, panel_end, rungs, Ray};
 use super::Distribution;
@@ -114,7 +114,7 @@ impl Side<'_> {
         total: f64,
         beyond: [f64; 2],
         tolerance: f64,
-    ) -> Option<(Curve, f64)> {
+    ) -> Option<(RayIntegral, f64)> {
         let (mut masses, mut pieces, mut squares) = (self.masses(), Vec::new(), 0.0);
         let matters = |mass: &f64| *mass > UNSEEN * total;
         if self.length.is_infinite() && masses.last().is_some_and(matters) {
@@ -123,7 +123,7 @@ impl Side<'_> {
             masses = self.masses();
         }
         let Some(first) = masses.iter().position(matters) else {
-            return Some((Curve::new(pieces), 0.0));
+            return Some((RayIntegral::new(pieces), 0.0));
         };
         let after = self.seen.get(masses.iter().rposition(matters)? + 1);
         let end = after.map(|p| p.x).or(self.length.is_finite().then_some(self.length))?;
@@ -160,12 +160,12 @@ impl Side<'_> {
             squares += (panel.error / total).powi(2);
             pieces.extend(panel.into_pieces());
         }
-        Some((Curve::new(pieces), squares))
+        Some((RayIntegral::new(pieces), squares))
     }
 }
 
 /// A ray's origin, its direction and its integral.
-type Part = (f64, f64, Curve);
+type Part = (f64, f64, RayIntegral);
 
 pub struct Integrated {
     /// From left to right.

@@ -5,7 +5,7 @@
 //! What is found up to any time never depends on how much further the march goes.
 
 use super::cover::{cover, opens, Panel};
-use super::curve::{Curve, RayPiece};
+use super::curve::{RayIntegral, RayPiece};
 use super::ray::{beside, is_sound, panel_end, rungs, Ray, NARROW};
 use crate::function::together::Asker;
 use crate::numeric::probe::Probe;
@@ -64,7 +64,7 @@ pub enum Ending {
 }
 
 pub struct Integral {
-    pub curve: Curve,
+    pub curve: RayIntegral,
     pub ending: Ending,
     /// Where the curve ends, or where its fault is.
     pub end: f64,
@@ -198,7 +198,7 @@ impl March<'_> {
             _ => ending,
         };
         let end = if matches!(ending, Ending::Fault(_)) { at } else { reached };
-        Integral { curve: Curve::new(self.pieces), ending, end, error }
+        Integral { curve: RayIntegral::new(self.pieces), ending, end, error }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::numeric::root::Bracket;
 const FOREVER: f64 = 1e18;
 
 #[derive(Clone, Copy)]
-pub struct Problem {
+pub struct Goal {
     pub target: f64,
     /// The search may stop once the values at the bracket's ends are this close.
     pub close: f64,
@@ -34,8 +34,8 @@ pub enum Outcome {
     Falls(Probe),
 }
 
-pub async fn solve(asker: Asker, problem: Problem) -> Outcome {
-    let Problem { target, close, slack, mut lower, upper, guess, mut stride } = problem;
+pub async fn solve(asker: Asker, goal: Goal) -> Outcome {
+    let Goal { target, close, slack, mut lower, upper, guess, mut stride } = goal;
     if lower.y >= target {
         return Outcome::Found(lower.x);
     }
@@ -91,7 +91,7 @@ mod tests {
     use crate::function::together::alone;
 
     fn outcome(f: fn(f64) -> f64, target: f64) -> Outcome {
-        let problem = Problem {
+        let goal = Goal {
             target,
             close: 1e-14 * target,
             slack: 1e-12,
@@ -100,7 +100,7 @@ mod tests {
             guess: 1.0,
             stride: 0.5,
         };
-        alone(f, |asker| solve(asker, problem))
+        alone(f, |asker| solve(asker, goal))
     }
 
     #[test]

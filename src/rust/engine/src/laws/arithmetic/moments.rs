@@ -5,18 +5,21 @@ use std::sync::Arc;
 
 use super::derived::{if_tabulated, Derived};
 use super::part::{measure_of, Reach};
+use crate::core::moments::octaves_above;
+use crate::core::quantile::quantiles_at;
 use crate::core::{self, resolve, Law, Moments, Nature};
 use crate::fit::measure::transform::{undefined, NEGLIGIBLE};
 use crate::function::{mapping, Asking, Context, Function};
 use crate::numeric::float::sort_unique;
 use crate::numeric::moments::{of_function, of_list, poles};
-use crate::numeric::probability::Scale;
 use crate::numeric::Mapping;
 use crate::Result;
 
 pub const UNKNOWN: Moments = Moments { mean: None, variance: None };
 /// The halvings of a tail that has all its digits, to near the least double.
 const ALL_OCTAVES: usize = 960;
+/// The most for a tail that has a floor, which is then a table.
+const ABOVE_A_FLOOR: usize = 100;
 /// The quadrature sees a pole for itself if the tail there is within this many halvings.
 const NEAR_OCTAVES: usize = 12;
 /// A generator reaches into a tail for about this many halvings.
@@ -65,13 +68,11 @@ pub fn of_image(law: &dyn Law, f: &dyn Function, context: &mut Context) -> Resul
             return Ok(of_list(&values, &atoms.masses, endless));
         }
     }
-    let octaves = match law.floors().into_iter().fold(0.0, f64::max) {
-        0.0 => ALL_OCTAVES,
-        // A moment needs five digits of a tail, which it has 16 halvings above its floor.
-        floor => (-floor.log2() - 16.0).round().clamp(20.0, 100.0) as usize,
-    };
+    let floors = law.floors();
+    let octaves =
+        if floors == [0.0; 2] { ALL_OCTAVES } else { octaves_above(floors).min(ABOVE_A_FLOOR) };
     let mut at_levels = |levels: &[f64]| {
-        let x = quantiles(law, context, levels)?;
+        let x = quantiles_at(law, context, levels)?;
         values(f, context, &x)
     };
     let mut found = of_function(&mut at_levels, octaves, [false; 2])?;
@@ -106,19 +107,6 @@ fn values_at_atoms(
     }
 }
 
-/// At the mass of a lower tail, or minus that of an upper one.
-fn quantiles(law: &dyn Law, context: &mut Context, levels: &[f64]) -> Result<Vec<f64>> {
-    let mut x = vec![0.0; levels.len()];
-    for scale in [Scale::LOWER, Scale::UPPER] {
-        let rows: Vec<usize> =
-            (0..x.len()).filter(|&i| (levels[i] > 0.0) == scale.lower_tail).collect();
-        let found =
-            context.on_rows(&rows, |i| levels[i].abs(), |c, p, x| law.quantile(c, p, scale, x))?;
-        rows.into_iter().zip(found).for_each(|(i, found)| x[i] = found);
-    }
-    Ok(x)
-}
-
 /// Ascending points inside the support: four for each of these halvings of each tail, and `more`.
 fn grid(
     law: &dyn Law,
@@ -127,7 +115,7 @@ fn grid(
     more: &[f64],
 ) -> Result<Vec<f64>> {
     let tails = (4 * from..=4 * to).map(|k| (k as f64 / -4.0).exp2());
-    let mut x = quantiles(law, context, &tails.flat_map(|p| [p, -p]).collect::<Vec<_>>())?;
+    let mut x = quantiles_at(law, context, &tails.flat_map(|p| [p, -p]).collect::<Vec<_>>())?;
     let [lower, upper] = law.ends(context.draw(0));
     x.extend(more);
     x.retain(|&x| lower < x && x < upper);

@@ -11,22 +11,26 @@ use crate::core::quantile::whole_numbers_reached;
 use crate::core::sampler::MOST_UNIFORMS;
 use crate::core::Sampler;
 use crate::core::{complete, no_cdf, resolve, Cdf};
+use crate::core::{downcast, ROUGH_FLOOR};
 use crate::core::{inverse_sampler, Law, Moments, Nature, Purpose, Shape, Tails, SEARCH_COST};
 use crate::error::ensure;
 use crate::function::Context;
 use crate::function::Question;
+use crate::laws::Listed;
 use crate::numeric::column::checked_period;
 use crate::numeric::column::Values;
 use crate::numeric::column::{common_period, Draws};
 use crate::numeric::float::sort_unique;
-use crate::numeric::quadrature::LOBATTO_7 as RULE;
 use crate::numeric::probability::{log_if, Scale};
+use crate::numeric::quadrature::LOBATTO_7 as RULE;
 use crate::{Error, Result};
 
 /// A parameter with up to this many values is summed over.
 const MOST_ATOMS: f64 = 1e6;
 /// The error allowed in one panel, relative to the whole integral.
 const TOLERANCE: f64 = 1e-12;
+/// The tail of a parameter that is left out of the integral, at log odds of 256.
+const REACH: f64 = 1e-110;
 /// Panels for one point: a hundred times what a smooth integrand takes.
 const BUDGET: usize = 4000;
 
@@ -152,22 +156,29 @@ impl Compound {
         x: &[f64],
         out: &mut [f64],
     ) -> Result<()> {
-        let shared = self.only_parameter()?.shape().period == 1;
-        let mut over = None;
-        for (row, (out, &x)) in out.iter_mut().zip(x).enumerate() {
-            context.host.poll()?;
-            let context = &mut context.with(Draws::Same(context.draw(row)));
-            if !shared || over.is_none() {
-                over = Some((self.parameter_atoms(context)?, HashMap::new()));
+        let Shape { period, periodic, .. } = self.only_parameter()?.shape();
+        let own = |row: usize, context: &Context| {
+            context.draw(row) % if periodic { period } else { usize::MAX }
+        };
+        // Rows whose parameter has the same law share its values.
+        let mut rows: Vec<(usize, usize)> =
+            (0..x.len()).map(|row| (own(row, context), row)).collect();
+        rows.sort_unstable();
+        for alike in rows.chunk_by(|a, b| a.0 == b.0) {
+            let atoms = self.parameter_atoms(&mut context.with(Draws::Same(alike[0].0)))?;
+            let mut nodes = HashMap::new();
+            for &(_, row) in alike {
+                context.host.poll()?;
+                let context = &mut context.with(Draws::Same(context.draw(row)));
+                out[row] = match &atoms {
+                    Some((atoms, weights)) => {
+                        let [answers, _] =
+                            self.answers(context, atoms.clone(), question, x[row])?;
+                        of_weights(&answers, weights)[0]
+                    }
+                    None => self.integrate(context, &mut nodes, question, x[row])?,
+                };
             }
-            *out = match &mut over {
-                Some((Some((atoms, weights)), _)) => {
-                    let [answers, _] = self.answers(context, atoms.clone(), question, x)?;
-                    of_weights(&answers, weights)[0]
-                }
-                Some((None, nodes)) => self.integrate(context, nodes, question, x)?,
-                None => f64::NAN,
-            };
         }
         Ok(())
     }
@@ -296,6 +307,18 @@ impl Law for Compound {
     fn per_draw(&self) -> Vec<Values> {
         let own = Values::places(self.family.shape().period);
         self.parameters.iter().flat_map(|law| law.per_draw()).chain([own]).collect()
+    }
+
+    fn floors(&self) -> [f64; 2] {
+        let own = self.family.shape();
+        let is_precise = |shape: Shape| shape.tails == Tails::Precise && !shape.foreign;
+        match self.only_parameter().ok().filter(|law| is_precise(own) && is_precise(law.shape())) {
+            Some(law) if downcast::<Listed>(law).is_some() => law.floors(),
+            Some(law) if law.shape().nature != Nature::Discrete => {
+                [law.floors().into_iter().fold(REACH, f64::max); 2]
+            }
+            _ => [ROUGH_FLOOR; 2],
+        }
     }
 
     fn resolved(&self, context: &mut Context) -> Result<Arc<dyn Law>> {

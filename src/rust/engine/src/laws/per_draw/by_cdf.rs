@@ -3,7 +3,7 @@
 use super::ways::{bounds_of_rows, roots, values_at};
 use super::Model;
 use crate::core::{DISCRETE_SLACK, ROUGH_FLOOR};
-use crate::fit::subject::rising::Problem;
+use crate::fit::subject::rising::Goal;
 use crate::function::{Asking, Context, Function, Question};
 use crate::laws::user::Role;
 use crate::numeric::level::Level;
@@ -142,14 +142,14 @@ impl ByCdf {
         Ok(())
     }
 
-    fn problem(self, model: &Model, rows: &Rows, row: usize, level: Level) -> Option<Problem> {
+    fn problem(self, model: &Model, rows: &Rows, row: usize, level: Level) -> Option<Goal> {
         let ([lower, upper], [from, to]) = (rows.bounds[row], rows.kept[row]);
         let mut target = if level.is_upper() { to } else { from } + level.0 * (to - from);
         if self.whole {
             // A step that rounding has left just short of a typed probability still takes it.
             target -= (DISCRETE_SLACK * target).min(MOST_ALLOWANCE * level.tail());
         }
-        (level.tail() > LEAST_TAIL && !target.is_nan()).then(|| Problem {
+        (level.tail() > LEAST_TAIL && !target.is_nan()).then(|| Goal {
             target,
             close: CLOSE * model.tolerance() * level.tail() * (to - from),
             slack: SLACK,

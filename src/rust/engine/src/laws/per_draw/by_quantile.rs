@@ -2,7 +2,7 @@
 
 use super::ways::{bounds_of_rows, roots, values_at};
 use super::Model;
-use crate::fit::subject::rising::Problem;
+use crate::fit::subject::rising::Goal;
 use crate::function::{Context, Function, Question};
 use crate::laws::user::Role;
 use crate::numeric::level::Level;
@@ -63,7 +63,7 @@ fn reaching(
     len: usize,
     target: impl Fn(usize) -> f64,
 ) -> Result<Vec<f64>> {
-    let problem = |target| Problem {
+    let problem = |target| Goal {
         target,
         close: 0.0,
         slack: SLACK,

@@ -5,7 +5,7 @@
 use super::by_search::Searched;
 use super::store::Store;
 use super::{by_quantile, ByCdf, BySearch, Model};
-use crate::fit::subject::rising::{self, Outcome, Problem};
+use crate::fit::subject::rising::{self, Goal, Outcome};
 use crate::function::together::together;
 use crate::function::{Asking, Context, Function, Question};
 use crate::Result;
@@ -83,9 +83,9 @@ pub fn roots(
     function: &dyn Function,
     context: &mut Context,
     len: usize,
-    problem: impl Fn(usize) -> Option<Problem>,
+    problem: impl Fn(usize) -> Option<Goal>,
 ) -> Result<Vec<f64>> {
-    let problems: Vec<(usize, Problem)> =
+    let problems: Vec<(usize, Goal)> =
         (0..len).filter_map(|row| Some((row, problem(row)?))).collect();
     let draws: Vec<usize> = problems.iter().map(|&(row, _)| context.draw(row)).collect();
     let mut found = vec![f64::NAN; len];

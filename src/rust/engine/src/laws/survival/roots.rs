@@ -5,7 +5,7 @@ use super::baseline::{asked, fill_rows};
 use super::cumulative::ROUNDING;
 use super::{Cumulative, Written};
 use crate::error::Short;
-use crate::fit::subject::rising::{self, Outcome, Problem};
+use crate::fit::subject::rising::{self, Goal, Outcome};
 use crate::function::together::together;
 use crate::function::{show_draw, Asking, Context};
 use crate::numeric::newton;
@@ -120,7 +120,7 @@ impl Cumulative {
                 true => (guess(row), STRIDE_PER_MISS * miss(row).abs() / amounts[row]),
                 false => (self.scale.max(entry + entry.abs() / 8.0), 1.0),
             };
-            let problem = Problem {
+            let problem = Goal {
                 target: target(row),
                 close: CLOSE * cohort.tolerance * amounts[row],
                 slack: ROUNDING,

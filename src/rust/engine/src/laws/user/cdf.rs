@@ -3,15 +3,20 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use super::depth_above;
 use super::differences::density_by_differences;
-use super::inverse::{depth_above, moments_to_depth, Inverse, UpperTail};
 use super::recipe::values;
 use super::{refit, Recipe, Role};
+use crate::core::moments::of_quantiles_to_depth;
+use crate::core::{exact_quantiles, InverseTable};
 use crate::core::{Law, Moments, Nature, Purpose, Sampler, Shape, Tails};
 use crate::error::{Class, Short};
 use crate::fit::cdf::{self, Outcome};
+use crate::fit::table::Table;
 use crate::function::{blame, mapping, Asking, Context, Cost};
+use crate::numeric::level::Level;
 use crate::numeric::limit::Traits;
+use crate::numeric::moments::of_function;
 use crate::numeric::probability::Scale;
 use crate::numeric::Mapping;
 use crate::{Error, Result};
@@ -24,7 +29,7 @@ const MARGIN: usize = 2;
 
 pub struct FromCdf {
     pub recipe: Recipe,
-    pub inverse: Inverse,
+    pub inverse: InverseTable,
     pub nature: Nature,
     /// A finite range that holds the mass, and the function's values at its ends.
     pub reach: [f64; 2],
@@ -74,7 +79,7 @@ impl FromCdf {
         };
         let law = Self {
             recipe: recipe.clone(),
-            inverse: Inverse::new(found.table, found.support),
+            inverse: InverseTable::new(found.table, found.support),
             nature: match found.atom_mass {
                 0.0 => Nature::Continuous,
                 1.0 => Nature::Discrete,
@@ -128,7 +133,7 @@ impl Law for FromCdf {
     }
 
     fn quantile(&self, c: &mut Context, p: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
-        self.inverse.quantile(self, c, p, scale, out)
+        self.inverse.quantile(|c, p, x| exact_quantiles(self, c, p, scale, x), c, p, scale, out)
     }
 
     fn guess(&self, context: &mut Context, p: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
@@ -137,11 +142,17 @@ impl Law for FromCdf {
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {
         if self.noise == 0.0 {
-            return moments_to_depth(self, context, &DEPTHS, UpperTail::Exact);
+            return of_quantiles_to_depth(self, context, &DEPTHS);
         }
         // A search would only follow the noise that the table has smoothed.
         let depth = depth_above(self.noise, MARGIN, DEPTHS[0]);
-        moments_to_depth(self, context, &[depth], UpperTail::AsDrawn)
+        let mut as_drawn = |levels: &[f64]| {
+            let u: Vec<f64> =
+                levels.iter().map(|&level| Scale::LOWER.of_level(Level(level))).collect();
+            let mut x = vec![0.0; u.len()];
+            self.invert(context, &u, &mut x).map(|()| x)
+        };
+        of_function(&mut as_drawn, depth, self.inverse.support.map(f64::is_finite))
     }
 
     fn sampler(self: Arc<Self>, _: &mut Context, purpose: Purpose) -> Result<Box<dyn Sampler>> {
@@ -162,6 +173,10 @@ impl Law for FromCdf {
 
     fn knots(&self, _: usize) -> Vec<f64> {
         self.recipe.breaks_inside(self.inverse.support)
+    }
+
+    fn kept_table(&self, _: &mut Context) -> Result<Option<&Table>> {
+        Ok(Some(&self.inverse.table))
     }
 
     fn u_error(&self) -> f64 {

@@ -4,12 +4,15 @@
 use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};
 
-use super::inverse::{depth_above, moments_to_depth, Inverse, UpperTail};
+use super::depth_above;
 use super::recipe::values;
 use super::{refit, Recipe, Role};
+use crate::core::moments::of_quantiles_to_depth;
+use crate::core::{exact_quantiles, InverseTable};
 use crate::core::{kept, widest, Law, Moments, Nature, Purpose, Sampler, Shape, Tails};
 use crate::error::{Class, Short};
 use crate::fit::density::{self, Piecewise};
+use crate::fit::table::Table;
 use crate::function::{blame, mapping, Asking, Context, Function};
 use crate::numeric::level::Level;
 use crate::numeric::probability::{exp_unless, Scale};
@@ -48,7 +51,7 @@ impl Panels {
 
 pub struct FromDensity {
     pub recipe: Recipe,
-    pub inverse: Inverse,
+    pub inverse: InverseTable,
     pub panels: Panels,
     /// The logarithm of the function's integral.
     pub log_mass: f64,
@@ -88,7 +91,7 @@ impl FromDensity {
         check_drops(function, request.log, found.drops, context)?;
         let law = Self {
             recipe: recipe.clone(),
-            inverse: Inverse::new(found.table, found.support),
+            inverse: InverseTable::new(found.table, found.support),
             panels: Panels::new(found.panels),
             log_mass: found.log_mass,
             least_tail: found.least_tail,
@@ -177,7 +180,7 @@ impl Law for FromDensity {
     }
 
     fn quantile(&self, c: &mut Context, p: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
-        self.inverse.quantile(self, c, p, scale, out)
+        self.inverse.quantile(|c, p, x| exact_quantiles(self, c, p, scale, x), c, p, scale, out)
     }
 
     fn guess(&self, context: &mut Context, p: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
@@ -186,7 +189,7 @@ impl Law for FromDensity {
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {
         let depth = depth_above(self.least_tail, MARGIN, DEEPEST);
-        moments_to_depth(self, context, &[depth], UpperTail::Exact)
+        of_quantiles_to_depth(self, context, &[depth])
     }
 
     fn sampler(self: Arc<Self>, _: &mut Context, purpose: Purpose) -> Result<Box<dyn Sampler>> {
@@ -207,6 +210,10 @@ impl Law for FromDensity {
 
     fn floors(&self) -> [f64; 2] {
         [FLOOR; 2]
+    }
+
+    fn kept_table(&self, _: &mut Context) -> Result<Option<&Table>> {
+        Ok(Some(&self.inverse.table))
     }
 
     fn u_error(&self) -> f64 {

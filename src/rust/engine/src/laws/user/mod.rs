@@ -9,7 +9,6 @@ mod cdf;
 mod continuous;
 mod density;
 mod differences;
-mod inverse;
 mod quantile;
 mod recipe;
 mod series;
@@ -25,7 +24,6 @@ pub use accuracy::{
 pub use cdf::FromCdf;
 pub use continuous::Continuous;
 pub use density::{FromDensity, Panels};
-pub use inverse::Inverse;
 pub use quantile::FromQuantile;
 pub use recipe::{Recipe, Role};
 pub use series::Series;
@@ -99,4 +97,11 @@ fn refit(
 /// What two intervals share. Its ends are crossed if that is nothing.
 fn narrower(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
     [a[0].max(b[0]), a[1].min(b[1])]
+}
+
+/// The halvings that lead to a tail `margin` of them above `faintest`, but at most `most`.
+fn depth_above(faintest: f64, margin: usize, most: usize) -> usize {
+    /// With fewer, the quadrature cannot tell how a tail goes on.
+    const FEWEST: usize = 8;
+    (-faintest.log2() as usize).saturating_sub(margin).clamp(FEWEST, most)
 }

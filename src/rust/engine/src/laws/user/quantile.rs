@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::differences::density_by_differences;
-use super::inverse::{moments_to_depth, UpperTail};
 use super::{narrower, refit, Continuous, Recipe, Role, LOOSEST_DEFAULT_TOLERANCE};
+use crate::core::moments::of_quantiles_to_depth;
 use crate::core::{Law, Moments, Nature, Purpose, Sampler, Shape, Tails, ROUGH_FLOOR};
 use crate::error::Short;
 use crate::fit::quantile::{first_passing, survey};
@@ -182,7 +182,7 @@ impl Law for FromQuantile {
         }
         match &self.partner {
             Some(Continuous::Density(partner)) => partner.moments(context),
-            _ => moments_to_depth(self, context, &DEPTHS, UpperTail::Exact),
+            _ => of_quantiles_to_depth(self, context, &DEPTHS),
         }
     }
 

@@ -96,11 +96,6 @@ impl Series {
         })
     }
 
-    /// The sum of the masses as they were given.
-    pub fn total(&self) -> f64 {
-        self.total
-    }
-
     fn value(&self, position: f64) -> f64 {
         self.offset + self.stride * position
     }

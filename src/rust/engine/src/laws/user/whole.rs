@@ -3,8 +3,9 @@
 use super::recipe::{values, WHOLE_ROLES};
 use super::{narrower, settle_accuracy, Contents, Recipe, Role, Terms};
 use crate::error::{Class, Short};
-use crate::fit::pmf::{self, Doubt, Formula, Prepared, Request};
+use crate::fit::pmf::{self, Formula, Prepared, Request};
 use crate::function::{blame, mapping, restarting, Asking, Context, Function};
+use crate::numeric::limit::Limit;
 use crate::numeric::noise::LOOSEST;
 use crate::numeric::Mapping;
 use crate::{Error, Result};
@@ -92,7 +93,7 @@ fn fit(recipe: Recipe, context: &mut Context) -> Result<Option<Box<Terms>>> {
     } else {
         Contents::Series { parts, unsettled }
     };
-    let terms = Terms { recipe, contents, support, mass, shift, u_error: doubt.share };
+    let terms = Terms { recipe, contents, support, mass, shift, u_error: doubt.error };
     Ok((mass != 0.0).then(|| Box::new(terms)))
 }
 
@@ -119,17 +120,17 @@ fn level_before(cdf: &dyn Function, first: f64, context: &mut Context) -> Result
 
 /// Applies the rule of [`settle_accuracy`] to a doubt, whose cure follows any refusal.
 fn judge(
-    doubt: &Doubt,
+    doubt: &Limit,
     function: &dyn Function,
     tolerance: Option<f64>,
     context: &mut Context,
 ) -> Result<()> {
     let text = format!("`{}` {}", function.name(), doubt.cause);
-    if doubt.share > LOOSEST {
+    if doubt.error > LOOSEST {
         return Err(Error::Input(text));
     }
     let (fault, cure) = text.find(". ").map_or((&*text, ""), |at| (&text[..at], &text[at + 1..]));
-    settle_accuracy(context, doubt.share, tolerance, fault).map_err(|error| match error {
+    settle_accuracy(context, doubt.error, tolerance, fault).map_err(|error| match error {
         Error::Refusal(Class::Inaccurate, why) => Error::Refusal(Class::Inaccurate, why + cure),
         other => other,
     })

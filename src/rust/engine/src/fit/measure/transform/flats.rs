@@ -48,7 +48,11 @@ pub fn edges(
     let problem = |&[a, b]: &[Sample; 2]| {
         let (lower, upper) = (a.x.min(b.x).next_up(), a.x.max(b.x));
         let guess = guess_edge(&known[usize::from(a.x < b.x)], a);
-        Problem { guess: if (lower..=upper).contains(&guess) { guess } else { f64::NAN }, lower, upper }
+        Problem {
+            guess: if (lower..=upper).contains(&guess) { guess } else { f64::NAN },
+            lower,
+            upper,
+        }
     };
     let rightward = |i: usize| pairs[i][0].x < pairs[i][1].x;
     let found = search::least(
@@ -90,8 +94,10 @@ pub fn find(operand: &mut Operand, samples: &mut Vec<Sample>) -> Result<Flats> {
         if on_flat.len() > MANY_EDGES {
             depth = FAINT;
         }
-        let cells: Vec<&[Sample]> =
-            samples.windows(2).filter(|pair| !is_last_step(pair) && probed.insert(pair[0].x.to_bits())).collect();
+        let cells: Vec<&[Sample]> = samples
+            .windows(2)
+            .filter(|pair| !is_last_step(pair) && probed.insert(pair[0].x.to_bits()))
+            .collect();
         let x: Vec<f64> =
             cells.iter().map(|pair| pair[0].x + beside * (pair[1].x - pair[0].x)).collect();
         // A companion is kept if it shows a flat, or shows that equal ends are not one.
