@@ -188,17 +188,14 @@ foreign_value <- function(member, letter, x, ...) {
   tryCatch(with_these(member), error = function(e) value)
 }
 
-# In place of a q function. The search steps out from zero by whole numbers, and stays clear of the
-# far tails, where p may be slow or never reach 1.
+# In place of a q function. Until the family is known to be continuous, it gives whole numbers.
 searched_quantile <- function(member, u) {
-  u <- clamp(rep_len(u, max(length(u), member_length(member))), 1e-6, 1 - 1e-6)
-  judge <- function(x, i) {
-    reached <- foreign_value(at_draws(member, i), "p", x)
-    (!is.na(reached) & reached >= u[i]) - 0.5
-  }
-  x <- least(judge, 0 * u, -2^53, 2^53, whole = TRUE)
-  if (isFALSE(member$discrete)) least(judge, NA * u, x - 1, x) else x
+  u <- rep_len(u, max(length(u), member_length(member)))
+  .Call(C_search_family, list(member = member, u = u, whole = !isFALSE(member$discrete)))$x
 }
+
+# The engine calls this as it searches.
+searched_cdf <- function(member, x, draws) audited_value(at_draws(member, draws), x, "p", FALSE)
 
 # Whether a family with no q function has its mass on the whole numbers.
 steps_by_whole_numbers <- function(member) {

@@ -36,7 +36,7 @@ discrete_from <- function(prob, values, arguments) {
       return(whole_number_law(bound, lower, upper))
     }
     if (name == "ratio") refuse_extra(list(values = values), "`ratio` runs from `lower` to `upper`")
-    given <- with_batches(bound, function(f) f(as_column(values, "values")))
+    given <- bound_values(bound, as_column(values, "values"), "within")
   } else {
     refuse_extra(arguments, paste0("it would go to a function, but `", name, "` holds numbers"))
   }

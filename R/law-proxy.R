@@ -42,6 +42,9 @@ checked_stand_in <- function(member, bounds) {
   if (isTRUE(abs(exp(log_mass_of(dist)) - kept) <= allowed)) dist
 }
 
+# The audit tries a p function's tails no further out than this.
+sound_beyond <- 1e-13
+
 # Whether the density would do better than the p function. `kept` is false for a single call's
 # draws.
 wants_stand_in <- function(member, bounds, kept) {

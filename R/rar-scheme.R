@@ -7,14 +7,10 @@ given_scheme <- function(target, proposal, given, run, failures = NULL) {
     hints = as.double(c(failures, target$breaks)),
     show = function(y) format(as_values(proposal, y), digits = 7)
   ))
-  search <- function(f) .Call(C_find_bound, c(engine_pair(target, proposal, f), request))
-  # The trials go on with the function whose vectors the search has checked.
-  f <- NULL
-  batch <- function(bound) f <<- batch_function(bound)
-  found <- if (!is.null(target$f)) with_batches(target$f, search, set_up = TRUE, batch = batch)
-  found <- found %||% search(NULL)
+  pair <- engine_pair(target, proposal)
+  found <- .Call(C_find_bound, c(pair, request))
   list(
-    target = target, proposal = proposal, f = f, c = found[1], reach = found[2:3],
+    target = target, proposal = proposal, pair = pair, c = found$c, reach = found$reach,
     repair = function(y) given_scheme(target, proposal, given, run, c(failures, y))
   )
 }
@@ -28,11 +24,11 @@ built_scheme <- function(target, failures = NULL) {
   log_c <- if (!is.null(target$law)) 0 else shape[["log_mass"]] %||%
     (log(shape$mass) + (shape$origin$pmf$shift %||% 0))
   steps <- if (is.null(target$law) && shape$type != "discrete") .Call(C_step_envelope, shape)
-  if (!is.null(steps)) log_c <- log_c + log(sum(steps[[2]]))
+  if (!is.null(steps)) log_c <- log_c + log(sum(steps$areas))
+  proposal <- if (is.null(steps)) shape else linear_law(steps$knots, steps$areas)
   list(
-    target = target, proposal = if (is.null(steps)) shape else linear_law(steps[[1]], steps[[2]]),
+    target = target, proposal = proposal, pair = engine_pair(target, proposal),
     c = if (target$log) log_c else exp(log_c), exact = if (is.null(steps)) TRUE,
-    f = if (!is.null(steps)) batch_function(target$f),
     reach = c(Inf, -Inf), repair = function(y) built_scheme(target, c(failures, y))
   )
 }
@@ -47,8 +43,7 @@ law_of_function <- function(target, failures) {
   )
   with_mass <- function(x) {
     x <- x[x >= bounds[1] & x <= bounds[2]]
-    values <- function(f) suppressWarnings(f(x))
-    values <- tryCatch(with_batches(bound, values, set_up = TRUE), error = function(e) {
+    values <- tryCatch(suppressWarnings(bound_values(bound, x, "set-up")), error = function(e) {
       if (!is_failure(e) && !inherits(e, "variates_pmf")) stop(e)
     })
     x[which(values > if (target$log) -Inf else 0)]

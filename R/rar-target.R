@@ -93,21 +93,25 @@ type_with_density <- function(dist, name) {
 # Whether the law has a density or pmf that is exact, and not a difference of its cdf.
 has_density <- function(dist) facts_of(dist)$exact_density
 
-# What the engine needs of both. It works on numbers, so labels go through a function, as `f` does.
-engine_pair <- function(target, proposal, f) {
+# What the engine needs of both. It works on numbers, so a law's labels go through a function.
+engine_pair <- function(target, proposal) {
   dist <- target$law
+  bound <- target[["f"]]
   if (!is.null(dist[["labels"]]) || !is.null(dist) && !is.null(proposal[["labels"]])) {
-    f <- function(x) dlaw(x, dist, log = TRUE)
+    bound <- list(f = function(x) dlaw(x, dist, log = TRUE), name = "target", trusted = TRUE)
   }
-  plain <- is.null(f) || is.null(proposal[["labels"]] %||% proposal[["like"]])
+  if (!is.null(bound)) {
+    bound$shared <- new.env(hash = FALSE, parent = emptyenv())
+    if (!is.null(proposal[["labels"]] %||% proposal[["like"]])) bound$proposal <- proposal
+  }
   list(
     proposal = proposal, law = dist, log = target$log, bounds = if (is.null(dist)) target$bounds,
-    target = if (plain) f else function(y) f(as_values(proposal, y))
+    target = bound
   )
 }
 
 # The target's values at the numbers that the proposal works on, for a picture.
 target_function <- function(target, proposal) {
-  f <- if (!is.null(target$f)) batch_function(target$f)
-  function(y) .Call(C_target_values, c(engine_pair(target, proposal, f), list(y = as.double(y))))
+  pair <- engine_pair(target, proposal)
+  function(y) .Call(C_target_values, c(pair, list(y = as.double(y))))
 }

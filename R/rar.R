@@ -41,8 +41,8 @@ as_trial_limit <- function(max_trials, n, source) {
   floor(as_number(max_trials %||% (1e7 + 1e4 * n), "max_trials", "at least 1", function(x) x >= 1))
 }
 
-# A scheme is a target, a proposal and a bound `c` on the target's scale, with `repair(y)`, which
-# gives a better scheme after the bound has failed at y, or stops.
+# A scheme is a target, a proposal, their `pair` for the engine and a bound `c` on the target's
+# scale, with `repair(y)`, which gives a better scheme after the bound has failed at y, or stops.
 run_with_restarts <- function(scheme, run) {
   state <- generator_state()
   for (attempt in 1:20) {
@@ -64,7 +64,7 @@ run_trials <- function(scheme, run) {
   progress <- progress_bar(run$n)
   if (!is.null(progress)) on.exit(progress(NULL))
   found <- .Call(C_reject, c(
-    engine_pair(scheme$target, scheme$proposal, scheme$f), run,
+    scheme$pair, run,
     list(exact = scheme$exact, c = scheme$c, reach = scheme$reach, progress = progress)
   ))
   if (!is.null(found$x)) found$x <- as_values(scheme$proposal, found$x)

@@ -2,7 +2,7 @@
 #
 # A `user` holds a `bound` function, its `varying` arguments, which have a value for each draw, and
 # for a transform the `laws` whose values it takes. If the bound function has `listed` values, the
-# engine supplies their positions.
+# engine supplies their positions, and if it has a `proposal`, the numbers that this law works on.
 
 # What the evaluators of one call of the engine share: the last `failure` that one of them forgave,
 # and the line that shows progress.
@@ -29,7 +29,7 @@ evaluator <- function(user, asking, state) {
   forgives <- alive || asking == "set-up"
   f <- NULL
   start <- function(forgive) {
-    f <<- batch_function(bound, if (asking == "draws") Inf else 3)
+    f <<- batches_for(bound, asking)
     if (forgive) {
       f <<- forgiving(f, alive)
       state$failure <- attr(f, "failure")
@@ -37,7 +37,8 @@ evaluator <- function(user, asking, state) {
     f <<- with_progress(f, user, asking, state)
   }
   start(FALSE)
-  plain <- length(user$varying) + length(user$laws) + length(bound[["listed"]]) == 0
+  plain <- is.null(bound[["proposal"]]) &&
+    length(user$varying) + length(user$laws) + length(bound[["listed"]]) == 0
   evaluate <- function(draws, ...) {
     if (plain) f(...) else do.call(f, user_columns(user, list(...), draws), quote = TRUE)
   }
@@ -71,6 +72,29 @@ evaluator <- function(user, asking, state) {
   if (is.null(user$laws)) checked else for_table(checked, user)
 }
 
+# The package's own functions are `trusted` to take vectors. Where a search and its draws are one
+# call of the user's, the bound function has a `shared` environment: the draws then go on with the
+# batch function whose vectors the search has checked, and whose warnings it has passed.
+batches_for <- function(bound, asking) {
+  if (!is.null(bound[["trusted"]])) {
+    return(bound$f)
+  }
+  shared <- bound[["shared"]]
+  if (is.null(shared)) {
+    return(batch_function(bound, if (asking == "draws") Inf else 3))
+  }
+  if (asking != "draws" || is.null(shared$f)) shared$f <- batch_function(bound)
+  shared$f
+}
+
+# The values of a bound function at `x`, for R's own use.
+bound_values <- function(bound, x, asking) {
+  state <- new_call_state()
+  on.exit(end_call(state, NULL))
+  evaluate <- evaluator(list(bound = bound), asking, state)
+  evaluate(integer(), x) %||% evaluate(integer(), x)
+}
+
 # A set-up of one law counts its evaluations. One of many says which draw it is for instead.
 with_progress <- function(f, user, asking, state) {
   alone <- length(user$varying) == 0 && is.null(user$bound[["draw"]])
@@ -86,6 +110,7 @@ with_progress <- function(f, user, asking, state) {
 # The function's columns: its inputs, as the values of any laws, and then the arguments of `draws`.
 user_columns <- function(user, inputs, draws) {
   if (!is.null(user$bound[["listed"]])) inputs[[1]] <- user$bound$listed[inputs[[1]]]
+  if (!is.null(user$bound[["proposal"]])) inputs[[1]] <- as_values(user$bound$proposal, inputs[[1]])
   if (!is.null(user$laws)) inputs <- Map(as_values, user$laws, inputs)
   c(inputs, lapply(user$varying, for_draws, draws))
 }

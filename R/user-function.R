@@ -105,7 +105,7 @@ with_log <- function(signature, arguments, log) {
 # A function can return the right length and still mix its elements up, as x * max(0, 1 - x) does.
 # So each batch is compared with a few calls on single elements, many for the first. After a
 # mismatch there, or if its code gives it away, the function is only called on single elements.
-# After a later one, values already used are in doubt, which is an error that with_batches() answers
+# After a later one, values already used are in doubt, which is an error that evaluator() answers
 # by starting again.
 batch_function <- function(bound, most_warnings = 3) {
   vectorised <- if (bound$pointwise) FALSE else NA

@@ -40,10 +40,15 @@ test_that("a vector of parameters that would collapse is refused", {
 
 test_that("a set-up gets NaN where a function fails, and its error if that matters", {
   bound <- bind(function(x) if (any(x > 100)) stop("too far") else x)
-  set_up <- function(work) variates:::with_batches(bound, work, set_up = TRUE)
-  expect_identical(set_up(function(f) f(1:500)), c(1:100, rep(NaN, 400)))
-  expect_error(set_up(function(f) variates:::abort("It is ", f(c(1, 101))[2])), "^too far$")
-  expect_refusal(set_up(function(f) variates:::abort("Negative", f(c(1, 101))[0])), "Negative")
+  state <- variates:::new_call_state()
+  evaluate <- variates:::evaluator(list(bound = bound), "set-up", state)
+  expect_identical(evaluate(integer(), 1:500), c(1:100, rep(NaN, 400)))
+  expect_error(variates:::end_call(state, "It is NaN"), "^too far$")
+  expect_no_error(variates:::end_call(state, "Negative"))
+  gap <- function(x) if (any(x > 0.4 & x < 0.6)) stop("no value") else x
+  expect_error(rar(5, gap, law("unif")), "^no value$")
+  negative <- function(x) if (any(x > 100)) stop("too far") else dnorm(x) * sign(x + 1)
+  expect_refusal(rar(5, negative, law("cauchy")), "negative")
 })
 
 test_that("overflow is told from a true edge", {

@@ -13,7 +13,7 @@ use crate::r::{self, Registered, View};
 use crate::record::{damaged, Record, ToR};
 
 /// Points in one call of an R function, so that an interrupt never waits long.
-const BATCH: usize = 1 << 15;
+pub const BATCH: usize = 1 << 15;
 
 /// Calls `function` on each batch of the columns, after any arguments that `first` gives for it.
 fn call_in_batches(

@@ -3,6 +3,7 @@
 pub mod arithmetic;
 pub mod asking;
 pub mod drawing;
+pub mod foreign;
 mod frame;
 pub mod making;
 pub mod multivariate;
@@ -18,6 +19,7 @@ extendr_api::extendr_module! {
     use arithmetic;
     use asking;
     use drawing;
+    use foreign;
     use making;
     use multivariate;
     use numerics;

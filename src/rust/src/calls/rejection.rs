@@ -11,14 +11,14 @@ use variates_engine::draw::rejection::target::{Form, Target};
 use variates_engine::draw::rejection::trials::{self, Ending, Trials};
 use variates_engine::draw::rejection::{bound, envelope};
 use variates_engine::draw::Cell;
-use variates_engine::function::Context;
+use variates_engine::function::{restarting, Asking, Context, Function};
 use variates_engine::laws::combined::Mixture;
 use variates_engine::numeric::simd::Path;
 use variates_engine::{Error, Result};
 
 use crate::arguments::Uniforms;
 use crate::calls::drawing::{compiled, numbers, Writer};
-use crate::function::Closure;
+use crate::function::UserFunction;
 use crate::generator::Generator;
 use crate::r::{self, View};
 use crate::read;
@@ -35,7 +35,7 @@ const COLLECT_EVERY: usize = 3 << 19;
 
 /// The target that `engine_pair()` describes in R.
 struct Aim {
-    function: Option<Closure>,
+    function: Option<Arc<dyn Function>>,
     law: Option<Arc<dyn Law>>,
     log: bool,
     /// NaN where the user gave none.
@@ -45,7 +45,7 @@ struct Aim {
 impl Aim {
     fn new(request: Record) -> Result<Self> {
         Ok(Self {
-            function: request.find("target").map(Closure::new),
+            function: request.find("target").map(UserFunction::plain).transpose()?,
             law: request.find("law").map(read::resolved).transpose()?,
             log: request.flag("log"),
             bounds: request.array("bounds").unwrap_or([f64::NAN; 2]),
@@ -57,7 +57,7 @@ impl Aim {
         let [lower, upper] = self.bounds;
         Some(match &self.function {
             Some(function) => Target {
-                form: Form::Function { function, log: self.log },
+                form: Form::Function { function: &**function, log: self.log },
                 bounds: [lower.max(f64::NEG_INFINITY), upper.min(f64::INFINITY)],
             },
             None => self
@@ -209,7 +209,7 @@ fn reject(request: Robj) -> Robj {
     })
 }
 
-/// Returns the bound to use, on the target's scale, and the range in which the target has mass.
+/// Returns the bound `c`, on the target's scale, and the `reach` within which the target has mass.
 #[extendr]
 fn find_bound(request: Robj) -> Robj {
     r::entry(|| {
@@ -251,7 +251,7 @@ fn find_bound(request: Robj) -> Robj {
             hints: &details.points,
             log_bound: given.log_bound().unwrap_or(f64::NEG_INFINITY),
         };
-        let found = with_context(|context| bound::find(context, &search))?;
+        let found = with_context(|context| restarting(|| bound::find(context, &search)))?;
         let settled = given.settle(found, request.flag("failed"), |y| {
             let name = r::call(&request.0.field("show").to_robj(), &[&r::doubles(&[y])?])?;
             Ok(name.as_str().unwrap_or_default().into())
@@ -269,7 +269,7 @@ fn find_bound(request: Robj) -> Robj {
                     .into(),
             ));
         }
-        r::doubles(&[bound, settled.reach[0], settled.reach[1]])
+        record!(c: bound, reach: &settled.reach[..])
     })
 }
 
@@ -288,7 +288,7 @@ fn step_envelope(law: Robj) -> Robj {
         );
         let law = read::law(&law)?;
         match with_context(|context| envelope::steps(&*law, context, &details.points))? {
-            Some(steps) => r::list(&[r::doubles(&steps.knots)?, r::doubles(&steps.areas)?]),
+            Some(steps) => record!(knots: &steps.knots[..], areas: &steps.areas[..]),
             None => Ok(Robj::default()),
         }
     })
@@ -300,7 +300,7 @@ fn target_values(request: Robj) -> Robj {
         let request = Record(View::from(&request));
         let (aim, y) = (Aim::new(request)?, request.doubles("y")?);
         let (target, mut values) = (aim.target().ok_or_else(|| damaged("target"))?, y.clone());
-        with_context(|context| target.values(context, &y, &mut values))?;
+        with_context(|context| target.values(context, Asking::ForDraws, &y, &mut values))?;
         r::doubles(&values)
     })
 }

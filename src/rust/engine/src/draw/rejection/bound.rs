@@ -7,7 +7,7 @@ use super::runaway::runaway;
 use super::target::Target;
 use crate::core::{Law, Nature};
 use crate::draw::CALLBACK_BLOCK;
-use crate::function::Context;
+use crate::function::{Asking, Context};
 use crate::numeric::float::ulp;
 use crate::numeric::math::{exp, greater, lesser, ln, select};
 use crate::numeric::probe::{Probe, Probes};
@@ -86,7 +86,7 @@ impl Pair<'_, '_> {
     fn heights(&mut self, x: &[f64]) -> Result<Vec<f64>> {
         let (target, mut y) = (self.request.target, vec![0.0; x.len()]);
         for (x, y) in x.chunks(CALLBACK_BLOCK).zip(y.chunks_mut(CALLBACK_BLOCK)) {
-            target.values(self.context, x, y)?;
+            target.values(self.context, Asking::ForSetUp, x, y)?;
         }
         if !target.is_log() {
             if vectorize!(self.context.path, y.iter().fold(false, |any, &y| any | (y < 0.0))) {

@@ -33,7 +33,13 @@ impl Target<'_> {
         }
     }
 
-    pub fn values(self, context: &mut Context, y: &[f64], out: &mut [f64]) -> Result<()> {
+    pub fn values(
+        self,
+        context: &mut Context,
+        asking: Asking,
+        y: &[f64],
+        out: &mut [f64],
+    ) -> Result<()> {
         let function = match self.form {
             Form::Law(law) => return law.quick_log_density(context, y, out),
             Form::Function { function, .. } => function,
@@ -43,7 +49,7 @@ impl Target<'_> {
         if self.bounds == [f64::NEG_INFINITY, f64::INFINITY]
             || vectorize!(context.path, y.iter().fold(true, |all, &y| all & inside(y)))
         {
-            return function.evaluate(context, Asking::ForDraws, &[y], out);
+            return function.evaluate(context, asking, &[y], out);
         }
         // Which points are inside is as good as random, so neither loop branches on it.
         let (mut kept, mut count) = (vec![0.0; y.len()], 0);
@@ -53,12 +59,7 @@ impl Target<'_> {
         }
         let mut values = vec![0.0; count + 1];
         if count > 0 {
-            function.evaluate(
-                context,
-                Asking::ForDraws,
-                &[&kept[..count]],
-                &mut values[..count],
-            )?;
+            function.evaluate(context, asking, &[&kept[..count]], &mut values[..count])?;
         }
         count = 0;
         for (out, &y) in out.iter_mut().zip(y) {

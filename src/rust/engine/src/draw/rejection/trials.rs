@@ -7,7 +7,7 @@ use super::ratio::{is_sound, Ratio};
 use crate::core::uniform::Source;
 use crate::core::Sampler;
 use crate::draw::{Cell, CALLBACK_BLOCK};
-use crate::function::Context;
+use crate::function::{Asking, Context};
 use crate::numeric::scratch::Scratch;
 use crate::{Error, Result};
 
@@ -151,7 +151,7 @@ impl Trials<'_> {
                 self.proposal.map(context, &u[..y.len()], y)?;
             }
             if let Some(ratio) = &self.ratio {
-                ratio.target.values(context, &y, &mut values)?;
+                ratio.target.values(context, Asking::ForDraws, &y, &mut values)?;
             }
 
             let mut used_of_batch = 0;

@@ -31,6 +31,7 @@ mod uniform;
 mod weibull;
 mod zipf;
 
+pub mod audit;
 mod kernel;
 pub mod kernels;
 mod member;
