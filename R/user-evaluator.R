@@ -66,7 +66,7 @@ evaluator <- function(user, asking, state) {
       start(forgiven <<- TRUE)
       checked(draws, ...)
     })
-    if (!alive) alive <<- any(is.finite(values) & values != 0)
+    if (!alive) alive <<- shows_mass(values)
     values
   }
   if (is.null(user$laws)) checked else for_table(checked, user)

@@ -27,6 +27,12 @@ all_fail <- function(f, columns, places, tries) {
   is.na(Position(function(place) !inherits(values_or_failure(f, columns, place), "error"), across))
 }
 
+# A look at the middle value mostly saves a pass over all.
+shows_mass <- function(values) {
+  middle <- values[length(values) %/% 2]
+  any(is.finite(middle) & middle != 0) || any(is.finite(values) & values != 0)
+}
+
 # The batch function `f`, giving NaN where it fails. Its attribute `failure` is a function that
 # returns the last such error. It is `alive` once it is known to have mass somewhere.
 forgiving <- function(f, alive = FALSE) {
@@ -51,15 +57,8 @@ forgiving <- function(f, alive = FALSE) {
   forgiven <- function(...) {
     values <- by_halves(list(...), seq_along(..1))
     # Until mass has shown elsewhere, it is most likely where the function fails.
-    alive <<- any(alive, is.finite(values) & values != 0)
+    alive <<- alive || shows_mass(values)
     if (any(alive, is.null(last))) values else stop(last)
   }
   structure(forgiven, failure = function() last)
-}
-
-# Evaluates `code`. A refusal of NaN gives way to the error that `failure()` says was behind it.
-blaming_failure <- function(code, failure) {
-  withCallingHandlers(code, variates_error = function(e) {
-    if (!is.null(failure()) && grepl("NaN", conditionMessage(e), fixed = TRUE)) stop(failure())
-  })
 }

@@ -194,34 +194,6 @@ refuse_pmf <- function(name) {
   )
 }
 
-# Runs `work(batch function)`, which must have no effects beyond its value. A `set_up` asks at
-# points of the package's own choosing: it shows progress, and gets NaN where the function fails.
-# `batch(bound)` makes each batch function.
-with_batches <- function(bound, work, set_up = FALSE, batch = batch_function) {
-  run <- function(bound, forgive = FALSE) {
-    f <- batch(bound)
-    if (forgive) f <- forgiving(f)
-    failure <- attr(f, "failure")
-    delay <- if (set_up) progress_delay() else Inf
-    if (delay < Inf) {
-      progress <- counting_evaluations(f, bound$name, delay)
-      on.exit(progress$close())
-      f <- progress$f
-    }
-    if (forgive) blaming_failure(work(f), failure) else work(f)
-  }
-  # Forgiving takes time, so it starts only once the function has failed.
-  attempt <- function(bound) {
-    if (!set_up) {
-      return(run(bound))
-    }
-    tryCatch(run(bound), error = function(e) if (is_failure(e)) run(bound, TRUE) else stop(e))
-  }
-  tryCatch(
-    attempt(bound), variates_not_vectorised = function(e) attempt(replace(bound, "pointwise", TRUE))
-  )
-}
-
 # The call names the vectors instead of holding them, so that an error shows a short call.
 call_bound <- function(bound, columns) {
   f <- bound$f

@@ -15,11 +15,11 @@ use crate::record::{damaged, Record, ToR};
 /// Points in one call of an R function, so that an interrupt never waits long.
 pub const BATCH: usize = 1 << 15;
 
-/// Calls `function` on each batch of the columns, after any arguments that `first` gives for it.
+/// Calls an evaluator on each batch of the columns. It is told their draws only if it is `per_draw`.
 fn call_in_batches(
     context: &mut Context,
     function: &Robj,
-    first: impl Fn(&Context, std::ops::Range<usize>) -> Result<Option<Robj>>,
+    per_draw: bool,
     inputs: &[&[f64]],
     out: &mut [f64],
 ) -> Result<()> {
@@ -27,11 +27,9 @@ fn call_in_batches(
         context.host.poll()?;
         let rows = start..start + out.len();
         let columns = inputs.iter().map(|x| r::doubles(&x[rows.clone()]));
-        let arguments: Vec<Robj> = first(context, rows.clone())
-            .transpose()
-            .into_iter()
-            .chain(columns)
-            .collect::<Result<_>>()?;
+        let count = if per_draw { rows.len() } else { 0 };
+        let draws = r::positions(rows.clone().take(count).map(|row| context.draw(row)));
+        let arguments: Vec<Robj> = [draws].into_iter().chain(columns).collect::<Result<_>>()?;
         let value = r::call(function, &arguments.iter().collect::<Vec<_>>())?;
         if let Some(reason) = View::from(&value).text() {
             return Err(Error::NoTable(reason.into()));
@@ -46,25 +44,6 @@ fn call_in_batches(
         context.host.note_evaluations(out.len())?;
     }
     Ok(())
-}
-
-/// An R function of vectors that needs no more care, whatever it is asked for.
-pub struct Closure(Registered);
-
-impl Closure {
-    pub fn new(function: View) -> Self {
-        Self(Registered::new(function.to_robj()))
-    }
-}
-
-impl Function for Closure {
-    fn evaluate(&self, c: &mut Context, _: Asking, x: &[&[f64]], out: &mut [f64]) -> Result<()> {
-        call_in_batches(c, &self.0.get()?, |_, _| Ok(None), x, out)
-    }
-
-    fn calls_back(&self) -> bool {
-        true
-    }
 }
 
 /// A function as a law keeps it: bound to its arguments, of which some may differ by draw.
@@ -138,11 +117,8 @@ impl Function for UserFunction {
         inputs: &[&[f64]],
         out: &mut [f64],
     ) -> Result<()> {
-        let draws = |context: &Context, rows: std::ops::Range<usize>| {
-            let count = if self.per_draw.is_empty() { 0 } else { rows.len() };
-            r::positions(rows.take(count).map(|row| context.draw(row))).map(Some)
-        };
-        call_in_batches(context, &self.evaluator(asking)?, draws, inputs, out)
+        let per_draw = !self.per_draw.is_empty();
+        call_in_batches(context, &self.evaluator(asking)?, per_draw, inputs, out)
     }
 
     fn name(&self) -> &str {
