@@ -12,8 +12,8 @@ new_call_state <- function() {
   state
 }
 
-# The engine calls this as its call ends, with its `refusal` if it has one. A refusal of NaN gives way
-# to the error that was behind it.
+# The engine calls this as its call ends, with its `refusal` if it has one. A refusal of NaN gives
+# way to the error that was behind it.
 end_call <- function(state, refusal) {
   if (!is.null(state$close)) state$close()
   failure <- if (!is.null(state$failure)) state$failure()
@@ -21,8 +21,8 @@ end_call <- function(state, refusal) {
 }
 
 # A function of the draws and then of a column for each input. It returns the values; or NULL once,
-# if it has turned out not to be vectorised and its earlier values are in doubt; or a clause that says
-# why it can have no table. `asking` is as `Asking` in the engine.
+# if it has turned out not to be vectorised and its earlier values are in doubt; or a clause that
+# says why it can have no table. `asking` is as `Asking` in the engine.
 evaluator <- function(user, asking, state) {
   bound <- user$bound
   alive <- asking == "astray"
@@ -129,7 +129,9 @@ bound_for_draw <- function(user, draw) {
 }
 
 # Numbers that are equal where the values are, and in their order if they have one, as dates do.
-draw_codes <- function(x) if (is.factor(x) || !is_numbers(unclass(x))) first_equal(x) else unclass(x)
+draw_codes <- function(x) {
+  if (is.factor(x) || !is_numbers(unclass(x))) first_equal(x) else unclass(x)
+}
 
 show_arguments <- function(user, draw) {
   shown <- Filter(Negate(is.list), user$varying)
