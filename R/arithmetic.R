@@ -20,7 +20,7 @@ Ops.variates_law <- function(e1, e2) {
 
 # From R 4.3 on, this settles whose method an operator takes if the other side has one too, as a
 # factor has. Before that R uses neither, and raises its own error.
-chooseOpsMethod.variates_law <- function(x, y, mx, my, cl, reverse) TRUE # nolint: object_name_linter.
+chooseOpsMethod.variates_law <- function(x, y, mx, my, cl, reverse) TRUE # nolint: object_name.
 
 is_single <- function(operand) is_law(operand) || length(operand) == 1
 

@@ -66,7 +66,7 @@ transform_describe <- function(dist) {
 
 transform_methods <- list(describe = transform_describe)
 
-# For each table, a function that takes one point at a time is asked about no more points than this.
+# For each table, a function that takes one point at a time is asked about at most so many.
 most_single_calls <- 1e6
 
 # The evaluator of a transform, held to what a table needs of its function.

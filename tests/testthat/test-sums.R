@@ -189,3 +189,10 @@ test_that("a random sum with no table is drawn term by term, from one uniform", 
   expect_identical(on_threads(2), on_threads(1))
   expect_refusal(rlaw(9, law_sum(e, times = e * e), seed = 1), "`times` must be a law of counts")
 })
+
+test_that("a power-law pmf adds to a continuous law", {
+  k <- 1:2e4
+  cdf <- function(x) vapply(x, function(x) 1 - sum(k^-4 * pexp(x - k, 1, FALSE)) * 90 / pi^4, 0)
+  x <- c(1.5, 4, 50, 900)
+  expect_lt(max(abs(plaw(x, law("zipf", 4) + e) - cdf(x))), 1e-11)
+})

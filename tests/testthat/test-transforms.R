@@ -97,6 +97,7 @@ test_that("moments that exist have values", {
   expect_close(moments_of(1.5^law("geom", 0.5))[1], 2, 1e-12)
   expect_close(moments_of((z + 1) * e), c(1, 3))
   expect_close(moments_of(e / law("gamma", 4)), c(1 / 3, 2 / 9), 1e-9)
+  expect_equal(mean(ceiling(law("weibull", 2, 0.6))^2), sum((2 * 0:9 + 1) * exp(-(0:9 / 0.6)^2)))
   expect_equal(moments_of(u^-0.5), c(2, Inf))
   # The derivative of zeta at 3, over zeta(3).
   expect_equal(mean(log(law("zipf", 3))), 0.19812624288564 / 1.20205690315959, tolerance = 1e-9)
@@ -121,6 +122,8 @@ test_that("a function keeps the atoms that it sends to or from infinity", {
   expect_identical(mean(sqrt(cured)), Inf)
   expect_equal(mean(exp(-cured)), pexp(1) / 2)
   expect_close(plaw(-Inf, log(law("pois", 2) * 1.5)), exp(-2))
+  expect_identical(mean(log(law("pois", 0.5))), -Inf)
+  expect_equal(mean(tanh(log(law("geom", 0.6)))), sum(tanh(log(0:99)) * dgeom(0:99, 0.6)))
   expect_identical(mean(law_transform(function(x) ifelse(x > 10, Inf, x), e)), Inf)
 })
 

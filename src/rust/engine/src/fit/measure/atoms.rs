@@ -133,21 +133,42 @@ impl Atoms {
     }
 
     /// Without the tails that are lighter than `depth`.
-    pub fn trimmed(mut self, depth: f64) -> Self {
-        let light = |masses: &mut dyn Iterator<Item = &f64>| {
+    pub fn trimmed(self, depth: f64) -> Self {
+        self.trimmed_to([depth; 2])
+    }
+
+    /// With a depth for each tail.
+    pub fn trimmed_to(mut self, [lower, upper]: [f64; 2]) -> Self {
+        let light = |masses: &mut dyn Iterator<Item = &f64>, depth: f64| {
             masses
                 .scan(0.0, |sum, mass| Some(*sum + mass).inspect(|next| *sum = *next))
                 .take_while(|&sum| sum < depth)
                 .count()
         };
-        let to = self.masses.len() - light(&mut self.masses.iter().rev());
-        let from = light(&mut self.masses[..to].iter());
+        let to = self.masses.len() - light(&mut self.masses.iter().rev(), upper);
+        let from = light(&mut self.masses[..to].iter(), lower);
         self.lost += self.masses[..from].iter().chain(&self.masses[to..]).sum::<f64>();
         Self {
             points: self.points[from..to].to_vec(),
             masses: self.masses[from..to].to_vec(),
             ..self
         }
+    }
+
+    /// For each side, whether it falls as slowly as a power, so that most atoms lie far out in it.
+    pub fn has_long_tails(&self) -> [bool; 2] {
+        // Outside this tail a geometric law has four times as many atoms as inside, and a power more.
+        const FAR: f64 = 1e-8;
+        const MANY: usize = 1000;
+        if self.points.len() <= MANY {
+            return [false; 2];
+        }
+        let near = self.clone().trimmed(FAR).points;
+        let Some((first, last)) = near.first().zip(near.last()) else { return [false; 2] };
+        let below = self.points.partition_point(|x| x < first);
+        let above = self.points.len() - self.points.partition_point(|x| x <= last);
+        let is_long = |own: usize| own > MANY && below + above > 6 * near.len();
+        [is_long(below), is_long(above)]
     }
 
     pub fn scaled(&self, scale: f64) -> Self {

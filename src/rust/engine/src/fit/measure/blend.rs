@@ -15,6 +15,8 @@ use crate::Result;
 const MOST_KNOTS: usize = 1 << 18;
 /// What one look-up in a curve costs, in the units of [`Work`].
 const LOOK_UP: usize = 4;
+/// Each atom of a long tail would make a bump of its own. They are followed down to this mass.
+const FAINT: f64 = 1e-12;
 
 /// `scale` times a curve, plus an atom.
 struct Copies<'a> {
@@ -24,6 +26,8 @@ struct Copies<'a> {
     path: Path,
     /// For each atom, the mass before it and the mass after it.
     beyond: [Vec<f64>; 2],
+    /// For each tail, the mass of atoms that may have been left out.
+    left_out: [f64; 2],
 }
 
 impl Copies<'_> {
@@ -95,10 +99,19 @@ struct Share {
 
 impl<'a> Blend<'a> {
     pub fn add_copies(&mut self, curve: &'a Curve, scale: f64, shifts: Atoms) {
+        let left_out = shifts.has_long_tails().map(|is_long| if is_long { FAINT } else { 0.0 });
+        let shifts = shifts.trimmed_to(left_out);
         if !shifts.is_empty() {
             let masses = || shifts.masses.iter().copied();
             let beyond = [sums_before(masses()), sums_after(masses())];
-            self.copies.push(Copies { curve, scale, shifts, beyond, path: Path::fastest() });
+            self.copies.push(Copies {
+                curve,
+                scale,
+                shifts,
+                beyond,
+                left_out,
+                path: Path::fastest(),
+            });
         }
     }
 
@@ -108,7 +121,7 @@ impl<'a> Blend<'a> {
 
     fn shares(&self) -> Vec<Share> {
         let of_copies =
-            self.copies.iter().map(|Copies { curve, scale, shifts, beyond, .. }| {
+            self.copies.iter().map(|Copies { curve, scale, shifts, beyond, left_out, .. }| {
                 let (weight, points) = (shifts.mass(), &shifts.points);
                 let at = |share: f64| {
                     points[beyond[0].partition_point(|&sum| sum <= share * weight) - 1]
@@ -120,7 +133,8 @@ impl<'a> Blend<'a> {
                         .map(|k| scale * curve.ends[side(k)] + points[k * (points.len() - 1)]),
                     centre: scale * curve.centre + at(0.5),
                     spread: (scale * curve.spread).hypot(at(0.75) - at(0.25)),
-                    floors: [0, 1].map(|k| weight * curve.floors[side(k)]),
+                    floors: [0, 1]
+                        .map(|k| weight * curve.floors[side(k)] + left_out[k] * curve.mass),
                     error: weight * curve.error,
                 }
             });

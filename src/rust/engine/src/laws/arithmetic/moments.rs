@@ -3,13 +3,16 @@
 
 use std::sync::Arc;
 
+use super::computation::compute;
 use super::derived::{if_tabulated, Derived};
 use super::part::{measure_of, Reach};
 use crate::core::moments::octaves_above;
 use crate::core::quantile::quantiles_at;
-use crate::core::{self, resolve, Law, Moments, Nature};
+use crate::core::{self, downcast, resolve, Law, Moments, Nature};
 use crate::fit::measure::transform::{undefined, NEGLIGIBLE};
+use crate::fit::measure::Atoms;
 use crate::function::{mapping, Asking, Context, Function};
+use crate::laws::combined::{Compound, Mixture, Scaled};
 use crate::numeric::float::sort_unique;
 use crate::numeric::moments::{of_function, of_list, poles};
 use crate::numeric::Mapping;
@@ -57,6 +60,28 @@ pub fn of_product(
     Ok(Moments { mean, variance: terms.map(|(first, second)| first + second) })
 }
 
+/// Whether each value of a draw's cdf takes a quadrature, or the functions of several components.
+fn has_slow_cdf(law: &dyn Law, draw: usize) -> bool {
+    if let Some(mixture) = downcast::<Mixture>(law) {
+        let is_slow = |(_, part): &(f64, Arc<dyn Law>)| has_slow_cdf(&**part, draw);
+        return law.floors() != [0.0; 2] || mixture.parts(draw).iter().any(is_slow);
+    }
+    if let Some(scaled) = downcast::<Scaled>(law) {
+        return has_slow_cdf(&*scaled.form(draw).0, draw);
+    }
+    downcast::<Compound>(law).is_some()
+}
+
+/// The law to integrate over: this one, or a table of it if its own quantiles would take seconds.
+pub fn integrand(law: &Arc<dyn Law>, context: &mut Context) -> Result<Arc<dyn Law>> {
+    let law = resolve(law, context)?;
+    if law.shape().nature == Nature::Discrete || !has_slow_cdf(&*law, context.draw(0)) {
+        return Ok(law);
+    }
+    let table = compute(&law, context).and_then(|computation| computation.law(context));
+    Ok(if_tabulated(table)?.unwrap_or(law))
+}
+
 /// The moments of `f(X)` for the context's one draw. The law's cdf must be known.
 pub fn of_image(law: &dyn Law, f: &dyn Function, context: &mut Context) -> Result<Moments> {
     let shape = law.shape();
@@ -64,7 +89,13 @@ pub fn of_image(law: &dyn Law, f: &dyn Function, context: &mut Context) -> Resul
         if let Some(measure) = if_tabulated(measure_of(law, context, Reach::Deep))? {
             let (atoms, support) = (&measure.atoms, law.ends(context.draw(0)));
             let values = values_at_atoms(f, context, &atoms.points, &atoms.masses)?;
-            let endless = [0, 1].map(|side| measure.ends()[side] != support[side]);
+            let drawn = values.iter().zip(&atoms.masses).filter(|(_, &mass)| mass > NEGLIGIBLE);
+            let infinite: f64 = drawn.map(|(y, _)| y).filter(|y| y.is_infinite()).sum();
+            if infinite != 0.0 {
+                return Ok([infinite, infinite.abs()].into());
+            }
+            let is_cut_short = |side: usize| measure.ends()[side] != support[side];
+            let endless = [0, 1].map(|side| is_cut_short(side) && !plunges(&values, atoms, side));
             return Ok(of_list(&values, &atoms.masses, endless));
         }
     }
@@ -88,6 +119,19 @@ pub fn of_image(law: &dyn Law, f: &dyn Function, context: &mut Context) -> Resul
         found.variance = Some(found.mean.filter(|mean| mean.is_nan()).unwrap_or(f64::INFINITY));
     }
     Ok(found)
+}
+
+/// Whether a list is too short to extrapolate, but ends on terms that fall too steeply to need it.
+fn plunges(values: &[f64], atoms: &Atoms, side: usize) -> bool {
+    const SHORT: usize = 32;
+    // The most that the last term may be of the one before it, and of all.
+    const SHARES: [f64; 2] = [1e-2, 1e-8];
+    let mut terms: Vec<f64> = values.iter().zip(&atoms.masses).map(|(y, p)| y * y * p).collect();
+    if side == 0 {
+        terms.reverse();
+    }
+    let (true, [.., before, last]) = (terms.len() < SHORT, &terms[..]) else { return false };
+    *last < SHARES[0] * before && *last < SHARES[1] * terms.iter().sum::<f64>()
 }
 
 fn values(f: &dyn Function, context: &mut Context, x: &[f64]) -> Result<Vec<f64>> {

@@ -82,7 +82,7 @@ impl Transform {
         if whole.shape().cdf == Cdf::Absent {
             return Ok(UNKNOWN);
         }
-        let Some(part) = if_tabulated(resolve(&self.parts[0], context))? else {
+        let Some(part) = if_tabulated(moments::integrand(&self.parts[0], context))? else {
             return Ok(UNKNOWN);
         };
         let f = of_draw(&self.function, draw)?;
