@@ -259,8 +259,22 @@ test_that("a law of any kind is a baseline, far into its tail", {
   check(law("exp", law("gamma", 2)), function(t) 2 * log1p(t), subject_values(0.7, 5))
   check(law_survival(hazard = function(t) 1 + cos(t)), function(t) t + sin(t))
   check(law_survival(density, hazard_ratio = 2), function(t) 2 * t)
+  expect_identical(qlaw(0:1, law_survival("norm", lower = -Inf)), c(-Inf, Inf))
+  expect_close(qlaw(0.5, law_survival(law("unif") + law("unif"), hazard_ratio = 0.1)), 2 - 2^-4.5)
   check(2 * density, function(t) t / 2)
   check(law_mixture(list(density, law("exp", 2))), function(t) t - log((1 + exp(-t)) / 2))
+})
+
+test_that("cohorts on one prepared hazard share the integral of its far tail", {
+  tally <- new.env()
+  prepared <- law_survival(hazard = tallied(function(t) 2 * t, tally))
+  draw <- function(r) rinvt(dist = law_survival(prepared, hazard_ratio = r), u = c(0.5, 0.9))
+  first <- draw(c(0.01, 3))
+  plaw(1e200, prepared)
+  before <- tally$points
+  expect_close(draw(c(0.02, 7)), sqrt(qexp(c(0.5, 0.9), c(0.02, 7))), 1e-9)
+  expect_identical(draw(c(0.01, 3)), first)
+  expect_identical(c(plaw(1e100, prepared), tally$points), c(1, before))
 })
 
 test_that("a Kaplan-Meier curve is a law, with what is left at Inf", {

@@ -7,16 +7,17 @@ use std::sync::{Arc, OnceLock};
 
 use super::baseline::{asked, columns_of, shape_of, Baseline};
 use super::cohort::LAST_EXPONENTIAL;
+use super::hazard_fault::Fault;
 use super::Cohort;
 use crate::core::{complete, kept, Shape};
-use crate::error::{ensure, Short};
+use crate::error::ensure;
 use crate::fit::subject::hazard::{self, Ending, Integral, Request};
 use crate::function::together::together;
-use crate::function::{show_draw, Asking, Context, Function};
+use crate::function::{Asking, Context, Function};
 use crate::laws::per_draw::subjects::own_hints;
 use crate::numeric::column::Values;
 use crate::numeric::groups::Groups;
-use crate::{Error, Result};
+use crate::Result;
 
 /// The evaluations after which an integral is kept as it is. Draws beyond it start afresh.
 pub(super) const PATIENCE: usize = 300_000;
@@ -25,8 +26,8 @@ const LEAST_TAIL: f64 = 1e-15;
 /// and the same for an integral that serves only events which are no less likely than this.
 pub(super) const EARLY_TAIL: f64 = 1e-4;
 /// How far a shared integral is taken once its end has been passed: to where survival has
-/// underflowed, even under a hazard ratio of a twentieth.
-const FAR_EXPONENTIAL: f64 = 15_000.0;
+/// underflowed even under a hazard ratio of a twentieth, and then as far as a search may stray.
+const FAR_EXPONENTIALS: [f64; 2] = [15_000.0, f64::INFINITY];
 /// A smaller step would take more evaluations than any budget has.
 const LEAST_STEP: f64 = 1e-5;
 
@@ -44,13 +45,13 @@ pub struct SharedIntegral {
     pub integral: Integral,
     /// The least and the greatest ratio of the draws that share it.
     pub ratios: [f64; 2],
-    /// The same, taken much further for questions about the far tail.
-    far: OnceLock<Integral>,
+    /// The same, taken ever further for questions about the far tail.
+    far: [OnceLock<Integral>; FAR_EXPONENTIALS.len()],
 }
 
 impl SharedIntegral {
     pub fn new(integral: Integral, ratios: [f64; 2]) -> Self {
-        Self { integral, ratios, far: OnceLock::new() }
+        Self { integral, ratios, far: Default::default() }
     }
 }
 
@@ -82,21 +83,6 @@ impl Wanted {
         let found =
             if self == Self::Time { integral.time(entry, x) } else { integral.amount(entry, x) };
         found.unwrap_or(f64::NAN)
-    }
-}
-
-/// Why a hazard cannot be integrated.
-pub(super) struct Fault {
-    /// A sentence without its full stop.
-    pub cause: String,
-    advice: &'static str,
-    /// Whether a looser tolerance may let it pass.
-    pub is_rounding: bool,
-}
-
-impl Fault {
-    pub fn refusal(&self) -> Error {
-        Error::Input(format!("{}. {}", self.cause, self.advice))
     }
 }
 
@@ -174,40 +160,6 @@ impl Hazard {
         Ok(found.into_iter().flatten().collect())
     }
 
-    /// What stopped an integral short.
-    pub(super) fn fault(&self, ending: Ending, time: f64, draw: usize) -> Result<Fault> {
-        let at = format!("t = {}{}", Short(time), show_draw(Some(&*self.function), &[], draw)?);
-        let (cause, advice, is_rounding) = match ending {
-            Ending::Fault(value) if value < 0.0 => (
-                format!("`hazard` is negative at {at}: it is {}", Short(value)),
-                "If it should stay at zero, use pmax(0, .); if follow-up ends before then, give \
-                 `horizon`.",
-                false,
-            ),
-            Ending::Fault(value) if value.is_nan() || time > 0.0 => (
-                format!(
-                    "`hazard` is {} at {at}, where there are still survivors",
-                    if value.is_nan() { "NaN or NA" } else { "infinite" }
-                ),
-                "Define it there, in logarithms if it is a ratio of small numbers, or follow only \
-                 from `lower` to `horizon`.",
-                true,
-            ),
-            Ending::Fault(_) => (
-                format!("`hazard` has an infinite integral at {at}, so nobody outlives that time"),
-                "Give a later `lower`.",
-                false,
-            ),
-            _ => (
-                format!("`hazard` is too rough or noisy to integrate near {at}"),
-                "Give an earlier `horizon` or a larger `tol`, compute it more precisely, or give \
-                 `cumhazard`.",
-                true,
-            ),
-        };
-        Ok(Fault { cause, advice, is_rounding })
-    }
-
     fn answer(
         &self,
         context: &mut Context,
@@ -225,25 +177,26 @@ impl Hazard {
             let (shared, entry) =
                 (&each[groups.at(draw) as usize - 1], self.cohort.entries.at(draw));
             *out = wanted.of(&shared.integral, entry, x);
-            if out.is_nan() && goes_far {
-                *out = wanted.of(self.far(context, shared, draw)?, entry, x);
+            for (far, exponential) in shared.far.iter().zip(FAR_EXPONENTIALS) {
+                if out.is_nan() && goes_far {
+                    let make = || self.further(context, draw, shared.ratios, exponential);
+                    *out = wanted.of(kept(far, make)?, entry, x);
+                }
             }
         }
         complete(context, x, out, |context, x, out| self.answer_afresh(context, wanted, x, out))
     }
 
-    fn far<'a>(
+    fn further(
         &self,
         context: &mut Context,
-        shared: &'a SharedIntegral,
         draw: usize,
-    ) -> Result<&'a Integral> {
-        kept(&shared.far, || {
-            let needed = [FAR_EXPONENTIAL / shared.ratios[0], 0.0];
-            let request =
-                Request { needed, ..self.request(self.cohort.entry_range, shared.ratios) };
-            Ok(self.integrals_of(context, &[draw], |_| request)?.remove(0))
-        })
+        ratios: [f64; 2],
+        exponential: f64,
+    ) -> Result<Integral> {
+        let needed = [exponential / ratios[0], 0.0];
+        let request = Request { needed, ..self.request(self.cohort.entry_range, ratios) };
+        Ok(self.integrals_of(context, &[draw], |_| request)?.remove(0))
     }
 
     /// Integrates each subject from its entry, as far as its rows need.
@@ -289,7 +242,7 @@ impl Hazard {
         self.integrate(context, &draws, request, keep)?;
         match first_failure {
             Some((row, ending, time)) => {
-                Err(self.fault(ending, time, context.draw(row))?.refusal())
+                Err(Fault::new(&*self.function, ending, time, context.draw(row))?.refusal())
             }
             None => Ok(()),
         }

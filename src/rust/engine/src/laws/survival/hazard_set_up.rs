@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::baseline::{any_cured, columns_of};
 use super::cohort::LAST_EXPONENTIAL;
-use super::hazard::{Fault, EARLY_TAIL, PATIENCE};
+use super::hazard::{EARLY_TAIL, PATIENCE};
+use super::hazard_fault::Fault;
 use super::{Cohort, Findings, Form, Hazard, Integrals, Search, SharedIntegral};
 use crate::fit::subject::hazard::{self, Ending, Integral, Request};
 use crate::function::together::together;
@@ -108,7 +109,7 @@ impl Hazard {
             let Some(i) = found.iter().position(has_failed) else {
                 return Ok((found, first_fault));
             };
-            let fault = self.fault(found[i].ending, found[i].end, draws[i])?;
+            let fault = Fault::new(&*self.function, found[i].ending, found[i].end, draws[i])?;
             if !fault.is_rounding {
                 return Err(fault.refusal());
             }

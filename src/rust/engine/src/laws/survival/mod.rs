@@ -10,6 +10,7 @@ mod baseline;
 mod cohort;
 mod cumulative;
 mod hazard;
+mod hazard_fault;
 mod hazard_set_up;
 mod inspect;
 mod law;

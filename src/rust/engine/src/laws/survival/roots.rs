@@ -95,7 +95,7 @@ impl Cumulative {
         fill_rows(context, &mut at_guess, |row| !guesses[row].is_nan(), guess, values)?;
         let miss = |row: usize| at_guess[row] - target(row);
         let is_close = |row: usize| {
-            let rounding = 4.0 * f64::EPSILON * target(row).abs();
+            let rounding = (4.0 * f64::EPSILON * target(row).abs()).max(0f64.next_up());
             miss(row).abs() <= CLOSE_GUESS * cohort.tolerance * amounts[row] + rounding
         };
         // A guess that has gone past its amount is right if the function jumps there.

@@ -94,7 +94,7 @@ impl Stages {
                 })?;
                 Result::Ok(values.into_iter().fold(0.0, f64::max) - last.before)
             };
-            let entered = depth(&|_| cohort.entry_range[1].next_down())?;
+            let entered = depth(&|draw| cohort.entries.at(draw).next_down())?;
             let followed = depth(&|draw| last_time(&*last.law, draw).min(cohort.horizon))?;
             let left = |floor: f64| match followed + floor.ln() {
                 ..0.0 => 0.0,
@@ -127,9 +127,10 @@ impl Stages {
 
 /// The last time at which a draw may have survivors.
 fn last_time(law: &dyn Law, draw: usize) -> f64 {
-    match law.shape().nature {
-        Nature::Continuous => f64::INFINITY,
-        _ => law.ends(draw)[1].next_down(),
+    match law.ends(draw)[1] {
+        // A rough cdf that levels off must not pass for one with an atom there.
+        f64::INFINITY if law.shape().nature == Nature::Continuous => f64::INFINITY,
+        end => end.next_down(),
     }
 }
 
