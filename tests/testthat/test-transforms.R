@@ -81,6 +81,7 @@ test_that("a function need not hold where no draw falls", {
 test_that("a transform with no table says why", {
   expect_refusal(plaw(1, z / e), "several laws that is not a sum.*rlaw")
   expect_refusal(plaw(1, sqrt(z)), "NaN")
+  expect_refusal(plaw(1, exp(law("cauchy"))), "largest double")
   expect_refusal(plaw(0, sin(law("cauchy"))), "turning points.*rlaw")
   noisy <- law_transform(function(x) x + rnorm(length(x)), z)
   after_seed(1, {
@@ -98,6 +99,8 @@ test_that("moments that exist have values", {
   expect_close(moments_of((z + 1) * e), c(1, 3))
   expect_close(moments_of(e / law("gamma", 4)), c(1 / 3, 2 / 9), 1e-9)
   expect_equal(mean(ceiling(law("weibull", 2, 0.6))^2), sum((2 * 0:9 + 1) * exp(-(0:9 / 0.6)^2)))
+  halves <- law_truncate(law("discrete_uniform", 0, 3) / 2, -Inf, c(0.6, 1.1))
+  expect_equal(mean(abs(halves)), 1:2 / 4)
   expect_equal(moments_of(u^-0.5), c(2, Inf))
   # The derivative of zeta at 3, over zeta(3).
   expect_equal(mean(log(law("zipf", 3))), 0.19812624288564 / 1.20205690315959, tolerance = 1e-9)
@@ -129,6 +132,9 @@ test_that("a function keeps the atoms that it sends to or from infinity", {
 
 test_that("heavy tails do not stand in the way", {
   expect_equal(qlaw(0.5, exp(law("lnorm"))), exp(1))
+  huge <- c(2, 1e100, 1e300, 1e308)
+  heavy <- law("lnorm", 0, 2)
+  expect_close(plaw(huge, exp(heavy), FALSE), plaw(log(huge), heavy, FALSE), 1e-8)
   expect_close(plaw(2, law_transform(function(k) pmin(k, 10), law("zipf", 2))), 7.5 / pi^2)
   rounded <- round(law("lnorm"), 1)
   expect_close(plaw(c(1, 20), rounded, FALSE), plnorm(c(1.05, 20.05), lower.tail = FALSE), 1e-8)

@@ -39,6 +39,11 @@ pub trait Operation: Send + Sync {
 
     fn compute(&self, context: &mut Context) -> Result<Computation>;
 
+    /// Another way to an equal law, for when the computation is refused.
+    fn last_resort(&self, _: &mut Context) -> Result<Option<Arc<dyn Law>>> {
+        Ok(None)
+    }
+
     fn moments(&self, whole: &Derived, context: &mut Context) -> Result<Moments>;
 
     /// The sampler for when a draw need not be by inversion.
@@ -184,15 +189,15 @@ impl Derived {
     fn work_out_draw(&self, context: &mut Context) -> Result<Arc<dyn Law>> {
         context.host.poll()?;
         let draw = Some(context.draw(0));
-        let Some(sum) = self.operation.as_sum(draw)? else {
-            return self.computation(context)?.law(context);
-        };
-        let sum = sum.simplified(context.path, draw)?;
-        if let Some(law) = sum.as_scaled(context, draw)? {
-            return Ok(law);
+        if let Some(sum) = self.operation.as_sum(draw)? {
+            if let Some(law) = sum.simplified(context.path, draw)?.as_scaled(context, draw)? {
+                return Ok(law);
+            }
         }
         match self.computation(context).and_then(|computation| computation.law(context)) {
-            Err(refusal @ Error::NoTable(_)) => sum.as_shifted_copies(context)?.ok_or(refusal),
+            Err(refusal @ Error::NoTable(_)) => {
+                if_tabulated(self.operation.last_resort(context))?.flatten().ok_or(refusal)
+            }
             outcome => outcome,
         }
     }

@@ -94,7 +94,10 @@ pub fn of_image(law: &dyn Law, f: &dyn Function, context: &mut Context) -> Resul
             if infinite != 0.0 {
                 return Ok([infinite, infinite.abs()].into());
             }
-            let is_cut_short = |side: usize| measure.ends()[side] != support[side];
+            let is_cut_short = |side: usize| {
+                measure.ends()[side] != support[side]
+                    && (atoms.lost > 0.0 || support[side].is_infinite())
+            };
             let endless = [0, 1].map(|side| is_cut_short(side) && !plunges(&values, atoms, side));
             return Ok(of_list(&values, &atoms.masses, endless));
         }

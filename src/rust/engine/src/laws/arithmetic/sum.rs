@@ -99,6 +99,10 @@ impl Operation for WeightedSum {
         ))
     }
 
+    fn last_resort(&self, context: &mut Context) -> Result<Option<Arc<dyn Law>>> {
+        self.simplified(context.path, Some(context.draw(0)))?.as_shifted_copies(context)
+    }
+
     fn moments(&self, whole: &Derived, context: &mut Context) -> Result<Moments> {
         let mut total = Moments::from([self.shift, 0.0]);
         for Term { law, coef, times } in self.used() {

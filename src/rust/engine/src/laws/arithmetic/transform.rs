@@ -7,13 +7,26 @@ use super::computation::{as_no_table, compute, inherited_error, Computation};
 use super::derived::{if_tabulated, Derived, Operation};
 use super::moments::{self, UNKNOWN};
 use super::{steps, Term, WeightedSum};
-use crate::core::{kept, resolve, widest, Cdf, Law, Moments, Nature, Purpose, Sampler, Shape};
+use crate::core::quantile::quantiles_at;
+use crate::core::{
+    kept, resolve, tails, widest, Cdf, Law, Moments, Nature, Purpose, Sampler, Shape,
+};
 use crate::error::ensure;
 use crate::fit::measure::transform::undefined;
 use crate::fit::measure::{Measure, Work};
-use crate::function::{of_draw, restarting, Asking, Context, Function};
+use crate::function::{mapping, of_draw, restarting, Asking, Context, Function};
+use crate::laws::combined::Scaled;
 use crate::numeric::column::Values;
+use crate::numeric::Mapping;
 use crate::{Error, Result};
+
+/// A measure keeps its values within about this factor of the largest double, to have room to add.
+/// It is a power of two, so scaling by it is exact.
+const ROOM: f64 = (1u64 << 44) as f64;
+/// Some way above the least values that a measure tells apart.
+const TINY: f64 = 1e-280;
+/// Values in a lighter tail than this do not keep a table from its promise.
+const FAR_TAIL: f64 = 1e-12;
 
 /// What is known of the function beside its code.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,6 +76,25 @@ impl Transform {
         let term = |(law, &coef): (&Arc<dyn Law>, &f64)| Term { law: law.clone(), coef, times: 1 };
         let terms = self.parts.iter().zip(&form[1..]).map(term).collect();
         Ok(Some(WeightedSum { terms, shift: form[0] }))
+    }
+
+    /// The law of `f` of the one part.
+    fn image(&self, f: &dyn Function, context: &mut Context) -> Result<Computation> {
+        let [part] = &self.parts[..] else { return Err(super::derived::several_laws()) };
+        let part = match compute(part, context) {
+            Err(refusal @ Error::NoTable(_)) => return self.by_steps(f, context)?.ok_or(refusal),
+            outcome => outcome?,
+        };
+        // The function itself looks for an interrupt.
+        let image = restarting(|| {
+            part.measure.transformed(f, context, &mut Work::new(&mut || Ok(()), part.is_coarse))
+        });
+        let image = image.map_err(as_no_table)?;
+        let support = match image.continuous_ends() {
+            Some(ends) => ends,
+            None => limits(f, context, part.support)?,
+        };
+        Ok(Computation::new(image, support, part.is_coarse, part.inherited_error))
     }
 
     /// With a part that has too many values to list, if the function has few.
@@ -134,22 +166,29 @@ impl Operation for Transform {
         if let Some(sum) = self.as_sum(Some(draw))? {
             return sum.compute(context);
         }
-        let [part] = &self.parts[..] else { return Err(super::derived::several_laws()) };
-        let f = &*of_draw(&self.function, draw)?;
-        let part = match compute(part, context) {
-            Err(refusal @ Error::NoTable(_)) => return self.by_steps(f, context)?.ok_or(refusal),
-            outcome => outcome?,
-        };
-        // The function itself looks for an interrupt.
-        let image = restarting(|| {
-            part.measure.transformed(f, context, &mut Work::new(&mut || Ok(()), part.is_coarse))
-        });
-        let image = image.map_err(as_no_table)?;
-        let support = match image.continuous_ends() {
-            Some(ends) => ends,
-            None => limits(f, context, part.support)?,
-        };
-        Ok(Computation::new(image, support, part.is_coarse, part.inherited_error))
+        self.image(&*of_draw(&self.function, draw)?, context)
+    }
+
+    /// A function whose values come too near the largest double is tabulated on a smaller scale.
+    fn last_resort(&self, context: &mut Context) -> Result<Option<Arc<dyn Law>>> {
+        let draw = context.draw(0);
+        if let Some(sum) = self.as_sum(Some(draw))? {
+            return sum.last_resort(context);
+        }
+        let (part, f) = (resolve(&self.parts[0], context)?, of_draw(&self.function, draw)?);
+        let far = quantiles_at(&*part, context, &[FAR_TAIL, -FAR_TAIL])?;
+        let values = restarting(|| mapping(&*f, context, Asking::Astray).evaluate(&far))?;
+        if !values.iter().any(|y| y.abs() > f64::MAX / ROOM) {
+            return Ok(None);
+        }
+        let law = self.image(&Shrunk(f), context)?.law(context)?;
+        // There is no room to be had if values come as near to zero.
+        let near_zero = [-TINY, 0f64.next_down(), 0.0, TINY];
+        let levels = tails(&*law, context, &near_zero, |_| false, false)?;
+        if (levels[1] - levels[0]) + (levels[3] - levels[2]) > FAR_TAIL {
+            return Ok(None);
+        }
+        Ok(Some(Arc::new(Scaled::new(law, Values::Fixed(ROOM), Values::Fixed(0.0), None))))
     }
 
     fn moments(&self, whole: &Derived, context: &mut Context) -> Result<Moments> {
@@ -171,6 +210,21 @@ impl Operation for Transform {
     ) -> Result<Box<dyn Sampler>> {
         let parts = ByParts::new(self.parts.iter().map(|part| (part, 1)), context, purpose)?;
         Ok(Box::new(Applied { parts, function: self.function.clone() }))
+    }
+}
+
+/// A function divided by [`ROOM`].
+struct Shrunk(Arc<dyn Function>);
+
+impl Function for Shrunk {
+    fn evaluate(&self, c: &mut Context, asking: Asking, x: &[&[f64]], y: &mut [f64]) -> Result<()> {
+        self.0.evaluate(c, asking, x, y)?;
+        y.iter_mut().for_each(|y| *y /= ROOM);
+        Ok(())
+    }
+
+    fn value_or_nan(&self, context: &mut Context, x: f64) -> Result<f64> {
+        Ok(self.0.value_or_nan(context, x)? / ROOM)
     }
 }
 
