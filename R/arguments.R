@@ -61,9 +61,9 @@ as_numbers <- function(x, name) {
 require_all <- function(ok, x, name, wanted) {
   if (anyNA(ok) || !all(ok)) {
     i <- which(is.na(ok) | !ok)[1]
-    subject <- if (length(ok) == 1) "it" else paste("element", i)
+    element <- if (length(ok) == 1) "it" else paste("element", i)
     abort(
-      "`", name, "` must be ", wanted, ", but ", subject, " is ",
+      "`", name, "` must be ", wanted, ", but ", element, " is ",
       show_number(x[(i - 1) %% length(x) + 1]), "."
     )
   }

@@ -20,7 +20,7 @@ dlaw <- function(x, dist, log = FALSE, ...) {
 
 plaw <- function(q, dist, lower.tail = TRUE, log.p = FALSE, ...) {
   refuse_extra(list(...), "a law already has its parameters")
-  if (check_law(dist)$type == "multivariate") cannot_answer(dist, "cdf")
+  if (check_law(dist)$type == "multivariate" && !is_empty(q)) cannot_answer(dist, "cdf")
   lower_tail <- as_tail(lower.tail, names(sys.call()))
   log_p <- as_flag(log.p, "log.p")
   q <- if (is.null(dist[["labels"]])) as_points(q, "q", dist) else label_positions(dist, q)
@@ -31,7 +31,7 @@ plaw <- function(q, dist, lower.tail = TRUE, log.p = FALSE, ...) {
 
 qlaw <- function(p, dist, lower.tail = TRUE, log.p = FALSE, ...) {
   refuse_extra(list(...), "a law already has its parameters")
-  if (check_law(dist)$type == "multivariate") cannot_answer(dist, "quantile")
+  if (check_law(dist)$type == "multivariate" && !is_empty(p)) cannot_answer(dist, "quantile")
   lower_tail <- as_tail(lower.tail, names(sys.call()))
   log_p <- as_flag(log.p, "log.p")
   p <- as_points(p, "p")
@@ -42,6 +42,8 @@ qlaw <- function(p, dist, lower.tail = TRUE, log.p = FALSE, ...) {
   }
   as_values(dist, shaped_like(p, quantile_of(dist, p, lower_tail, log_p)))
 }
+
+is_empty <- function(x) !missing(x) && length(x) == 0
 
 # R would take a stray `lower =` for `lower.tail =`.
 as_tail <- function(lower_tail, given) {

@@ -15,12 +15,12 @@ rmix <- function(n, components, weights = NULL, ..., details = FALSE, u = NULL, 
   if (!missing(details) && as_flag(details, "details")) {
     return(composition_details(mixture_law(components, weights), n, u, seed, stream))
   }
-  subject <- if (.Call(C_are_plain, components) && !is.object(weights)) {
+  draft <- if (.Call(C_are_plain, components) && !is.object(weights)) {
     list(kind = "mixture", components = components, weights = weights)
   } else {
     mixture_law(components, weights)
   }
-  .Call(C_draw, n, subject, NULL, FALSE, u, seed, stream, FALSE)
+  .Call(C_draw, n, draft, NULL, FALSE, u, seed, stream, FALSE)
 }
 
 # The engine gives the components as a second column.
@@ -28,8 +28,8 @@ composition_details <- function(dist, n, u, seed, stream) {
   found <- if (dist$type == "multivariate") {
     multivariate_composition(dist, n, u, seed, stream)
   } else {
-    subject <- list(numbered = TRUE, mixture = dist, storage = dist$storage)
-    both <- .Call(C_draw, n, subject, NULL, FALSE, u, seed, stream, FALSE)
+    draft <- list(numbered = TRUE, mixture = dist, storage = dist$storage)
+    both <- .Call(C_draw, n, draft, NULL, FALSE, u, seed, stream, FALSE)
     list(x = as_values(dist, both[, 1]), component = as.integer(both[, 2]))
   }
   structure(found, law = dist, class = "variates_composition")

@@ -1,7 +1,7 @@
 # The functions that draw by inversion.
 #
-# Each hands the engine a subject: a law, a draft, or a built-in family's name with its arguments.
-# A single draw takes less time than a few calls in R, so what is a subject already goes as it is.
+# Each hands the engine a `dist`: a law, a draft, or a built-in family's name with its arguments.
+# A single draw takes less time than a few calls in R, so what needs no converting goes as it is.
 
 # rinvt() and rlaw() differ only in what they ask of a law that is not drawn by inversion anyway.
 drawing_function <- function(inverse) {
@@ -12,7 +12,7 @@ drawing_function <- function(inverse) {
     if (!.Call(C_is_ready, dist)) {
       call <- as_typed(n, dist, arguments, u, typed_names(sys.call(), parent.frame()))
       n <- call$n
-      dist <- call$subject
+      dist <- call$dist
       arguments <- call$arguments
     }
     .Call(C_draw, n, dist, arguments, inverse, u, seed, stream, antithetic)
@@ -27,39 +27,39 @@ rlaw <- drawing_function(inverse = FALSE)
 as_typed <- function(n, dist, arguments, u, typed) {
   all_named <- sum(nzchar(names(arguments))) == length(arguments)
   if ((is.character(dist) && all_named) || !any(nzchar(typed))) {
-    return(subject_of(n, dist, arguments, u))
+    return(request_for(n, dist, arguments, u))
   }
   matched <- rematch(list(n = n, dist = dist), arguments, typed)
-  subject_of(matched$own$n, matched$own$dist, matched$extra, u)
+  request_for(matched$own$n, matched$own$dist, matched$extra, u)
 }
 
-# The count, the subject and its arguments.
-subject_of <- function(n, dist, arguments, u) {
+# The count `n`, the `dist` for the engine, and its `arguments`.
+request_for <- function(n, dist, arguments, u) {
   if (is.character(dist)) {
-    return(family_subject(n, find_family(dist), arguments, u))
+    return(family_request(n, find_family(dist), arguments, u))
   }
   if (is_law(dist)) {
-    return(list(n = n, subject = dist, arguments = arguments))
+    return(list(n = n, dist = dist, arguments = arguments))
   }
   if (names_a_law(n) && !is.null(u)) {
     # With `u`, the count can be left out, and then the law comes first.
-    return(subject_of(NULL, n, c(if (!is.null(dist)) list(dist), arguments), u))
+    return(request_for(NULL, n, c(if (!is.null(dist)) list(dist), arguments), u))
   }
   if (!is.null(dist)) refuse_dist(dist)
-  list(n = n, subject = continuous_from(arguments))
+  list(n = n, dist = continuous_from(arguments))
 }
 
-family_subject <- function(n, family, arguments, u) {
+family_request <- function(n, family, arguments, u) {
   if (!is.null(u) && lacks_n(family, arguments)) {
     # R gave the family's own `n =` to the count, which `u` makes needless.
     arguments$n <- n
     n <- NULL
   }
   if (is.null(family$own)) {
-    return(list(n = n, subject = family$name, arguments = arguments))
+    return(list(n = n, dist = family$name, arguments = arguments))
   }
   # With no table: the engine makes one if the draws pay for it.
-  list(n = n, subject = unclass(family_law(family_draft(family, arguments), tabulate = FALSE)))
+  list(n = n, dist = unclass(family_law(family_draft(family, arguments), tabulate = FALSE)))
 }
 
 lacks_n <- function(family, arguments) {
@@ -104,21 +104,21 @@ rdiscrete_inv <- function(n, prob, values = NULL, ..., u = NULL, seed = NULL, st
   # R may have shifted the arguments, unless these are weights alone. One value may be a function.
   alone <- is.numeric(prob) & length(values) != 1L & is.null(u) & ...length() == 0L
   if (alone) {
-    subject <- weights_draft(prob, values)
+    dist <- weights_draft(prob, values)
   } else {
     own <- list(n = n, prob = prob, values = values)
     call <- discrete_as_typed(own, list(...), u, typed_names(sys.call(), parent.frame()))
     n <- call$n
-    subject <- call$subject
+    dist <- call$dist
   }
-  .Call(C_draw, n, subject, NULL, TRUE, u, seed, stream, antithetic)
+  .Call(C_draw, n, dist, NULL, TRUE, u, seed, stream, antithetic)
 }
 
 discrete_as_typed <- function(own, arguments, u, typed) {
   matched <- rematch(own, arguments, typed)
   own <- matched$own
   if (!is.null(u) && !"n" %in% typed) own <- without_count(own, typed, NROW(u))
-  list(n = own[["n"]], subject = discrete_subject(own[["prob"]], own[["values"]], matched$extra))
+  list(n = own[["n"]], dist = discrete_dist(own[["prob"]], own[["values"]], matched$extra))
 }
 
 # With `u`, the count can be left out, and then the weights come first.
@@ -138,7 +138,7 @@ without_count <- function(own, typed, count) {
   list(prob = own$n, values = own$prob)
 }
 
-discrete_subject <- function(prob, values, arguments) {
+discrete_dist <- function(prob, values, arguments) {
   if (!names_a_law(prob)) {
     if (length(arguments) == 0 && !is.null(prob) && !is.function(prob)) {
       return(weights_draft(prob, values))

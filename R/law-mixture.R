@@ -32,7 +32,7 @@ storage_of <- function(laws) {
   }
 }
 
-mixture_law <- function(components, weights, tol = 1e-10, tabulate = FALSE) {
+mixture_law <- function(components, weights, tol = 1e-10) {
   if (has_multivariate(components)) {
     return(multivariate_mixture(components, weights))
   }

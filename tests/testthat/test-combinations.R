@@ -170,3 +170,47 @@ test_that("a reducer in a local helper, or a single random number, is noticed to
   thinned <- law_transform(function(p) p * rbinom(1, 1, 0.99), law("unif"))
   expect_equal(mean(after_seed(1, rlaw(1e4, thinned)) == 0), 0.01, tolerance = 0.3)
 })
+
+test_that("a mirrored count has no mass at minus infinity", {
+  counts <- -law("pois", 3)
+  laws <- list(counts, 10 + counts, law_truncate(counts, upper = -1), law_mixture(list(counts)))
+  for (dist in laws) expect_identical(plaw(c(-Inf, Inf), dist), c(0, 1))
+})
+
+test_that("a part's moments serve any number of shifts and companions", {
+  square <- law_continuous(quantile = function(u) u^2)
+  expect_equal(mean(square + 1:2500), 1 / 3 + 1:2500)
+  expect_equal(mean(law_mixture(list(square, law("norm", 1:2500)))), (1 / 3 + 1:2500) / 2)
+})
+
+test_that("the draws of a mixture of many do not depend on their number", {
+  cut <- law_truncate(2 * law("norm") + 1, 1)
+  for (parts in list(rep(list(cut), 170), lapply(1:70, function(shape) law("gamma", shape)))) {
+    dist <- law_mixture(parts)
+    expect_identical(rlaw(10, dist, seed = 1), rlaw(20000, dist, seed = 1)[1:10])
+  }
+})
+
+test_that("vectors that never repeat together still give a law its support", {
+  expect_identical((law("pois", 1:100003) * 2 + 1:99991)$support, c(1, Inf))
+})
+
+test_that("a small hazard ratio reaches deep into the tail of a long pmf and of a mixture", {
+  long <- law_discrete(pmf = function(x) dgeom(x, 1e-6))
+  left <- plaw(6e7, law_survival(long, hazard_ratio = 0.1), lower.tail = FALSE)
+  expect_close(left, pgeom(6e7, 1e-6, lower.tail = FALSE)^0.1, 1e-7)
+  twice <- law_mixture(list(law("exp"), law_continuous(pdf = dexp, lower = 0)))
+  expect_lt(u_error(law_survival(twice, hazard_ratio = 0.1), function(t) pexp(t, 0.1)), 1e-10)
+})
+
+test_that("a baseline's table that is too shallow for a hazard ratio warns, and still draws", {
+  expect_warning(
+    dist <- law_survival(abs(law("norm")), hazard_ratio = 0.1), class = "variates_accuracy"
+  )
+  expect_equal(qlaw(0.5, dist), qnorm(0.5^10 / 2, lower.tail = FALSE))
+})
+
+test_that("a horizon that nobody lives to see cures nobody", {
+  dist <- law_survival("exp", lower = 1:50 / 50, hazard_ratio = 1 + 50:1 / 50, horizon = 1000)
+  expect_identical(summary(dist)$type, "continuous")
+})

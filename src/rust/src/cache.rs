@@ -14,15 +14,16 @@ use extendr_ffi::SEXPTYPE;
 use variates_engine::core::{Law, Purpose};
 use variates_engine::Result;
 
-use crate::compiled::Compiled;
 use crate::r::{self, View};
+use crate::ready::Ready;
 use crate::session::TABLE_BYTES;
 
 /// Older entries go once all together pass this size.
 const MOST_BYTES: usize = 32 << 20;
-/// What any entry counts for. Any but a built-in family may hold functions, with data that is unseen.
-const FAMILY_BYTES: usize = MOST_BYTES / 512;
-const OTHER_BYTES: usize = MOST_BYTES / 64;
+/// What any entry counts for, which keeps the list short enough to search.
+const ENTRY_BYTES: usize = MOST_BYTES / 2048;
+/// What a function counts for, since the data that it holds are not seen.
+const FUNCTION_BYTES: usize = MOST_BYTES / 64;
 /// The draws that a law's sampler is made for: a few, or many.
 const DRAWS: [f64; 2] = [16_384.0, 262_144.0];
 
@@ -34,7 +35,7 @@ struct Entry {
     checked: Cell<bool>,
     read: RefCell<Option<Arc<dyn Law>>>,
     /// By whether it is for inversion, and whether for many draws.
-    compiled: RefCell<[[Option<Rc<Compiled>>; 2]; 2]>,
+    ready: RefCell<[[Option<Rc<Ready>>; 2]; 2]>,
 }
 
 thread_local! {
@@ -49,6 +50,7 @@ fn bytes_of(x: View, depth: usize) -> usize {
         SEXPTYPE::VECSXP if depth > 0 => {
             x.elements().map(|element| bytes_of(element, depth - 1)).sum()
         }
+        SEXPTYPE::CLOSXP => FUNCTION_BYTES,
         SEXPTYPE::RAWSXP => 4 * x.count(),
         SEXPTYPE::REALSXP | SEXPTYPE::INTSXP => 32 * x.count(),
         _ => 0,
@@ -66,14 +68,13 @@ fn entry(law: View) -> Rc<Entry> {
             entries[index..].rotate_left(1);
             return (entries[entries.len() - 1].clone(), Vec::new());
         }
-        let is_family = law.field("kind").text() == Some("family") && law.field("own").is_null();
         let entry = Rc::new(Entry {
             address: law.address(),
             _law: law.to_robj(),
-            bytes: Cell::new(bytes_of(law, 8) + if is_family { FAMILY_BYTES } else { OTHER_BYTES }),
+            bytes: Cell::new(bytes_of(law, 8) + ENTRY_BYTES),
             checked: Cell::new(false),
             read: RefCell::default(),
-            compiled: RefCell::default(),
+            ready: RefCell::default(),
         });
         let mut bytes = entry.bytes.get();
         let fits = |older: &&Rc<Entry>| {
@@ -116,17 +117,17 @@ pub fn known_law(law: View) -> Option<Arc<dyn Law>> {
 }
 
 /// The law's sampler for about so many draws. The law must have been checked.
-pub fn compiled(
+pub fn ready(
     law: View,
     inverse: bool,
     draws: f64,
-    compile: impl FnOnce(Purpose) -> Result<Compiled>,
-) -> Result<Rc<Compiled>> {
+    make_ready: impl FnOnce(Purpose) -> Result<Ready>,
+) -> Result<Rc<Ready>> {
     let (entry, bulk) = (entry(law), usize::from(draws >= Purpose::BULK));
-    if let Some(compiled) = &entry.compiled.borrow()[usize::from(inverse)][bulk] {
-        return Ok(compiled.clone());
+    if let Some(ready) = &entry.ready.borrow()[usize::from(inverse)][bulk] {
+        return Ok(ready.clone());
     }
-    let compiled = Rc::new(compile(Purpose { inverse, draws: DRAWS[bulk], steady: true })?);
-    entry.compiled.borrow_mut()[usize::from(inverse)][bulk] = Some(compiled.clone());
-    Ok(compiled)
+    let ready = Rc::new(make_ready(Purpose { inverse, draws: DRAWS[bulk], steady: true })?);
+    entry.ready.borrow_mut()[usize::from(inverse)][bulk] = Some(ready.clone());
+    Ok(ready)
 }

@@ -18,7 +18,7 @@ mod session;
 
 mod function;
 
-mod compiled;
+mod ready;
 
 mod cache;
 

@@ -11,6 +11,7 @@ use variates_engine::Result;
 
 use crate::generator::Generator;
 use crate::r;
+use variates_engine::function::restarting;
 
 thread_local! {
     pub static PATH: Cell<Path> = Cell::new(Path::fastest());
@@ -72,4 +73,9 @@ impl Host for Session<'_> {
 /// Runs `work`, which takes no uniforms, with R as its host.
 pub fn with_context<T>(work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
     work(&mut Context::new(PATH.get(), &mut Session::new(&Generator::default(), 1 << 20)))
+}
+
+/// As [`with_context`], for work that has no effects beyond its value and so can start again.
+pub fn with_restarts<T>(mut work: impl FnMut(&mut Context) -> Result<T>) -> Result<T> {
+    with_context(|context| restarting(|| work(context)))
 }

@@ -11,7 +11,7 @@ const BOUNDARY: [&str; 12] = [
     "generator",
     "session",
     "function",
-    "compiled",
+    "ready",
     "cache",
     "read",
     "seal",

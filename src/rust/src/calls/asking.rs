@@ -13,10 +13,10 @@ use variates_engine::numeric::probability::Scale;
 use variates_engine::numeric::scratch::Scratch;
 use variates_engine::Result;
 
-use super::drawing::{compiled, Drawn, FEW};
+use super::drawing::{ready, Drawn, FEW};
 use crate::r::{self, View};
 use crate::record::{Record, ToR};
-use crate::session::with_context;
+use crate::session::{with_context, with_restarts};
 use crate::{cache, read};
 
 /// Points in one block, so that a law's working memory stays small and an interrupt never waits long.
@@ -30,20 +30,18 @@ fn by_blocks(
     out: &mut [f64],
     mut work: impl FnMut(&mut Context, &mut [f64]) -> Result<()>,
 ) -> Result<()> {
-    with_context(|context| {
-        restarting(|| {
-            (0..).step_by(BLOCK).zip(out.chunks_mut(BLOCK)).try_for_each(|(first, out)| {
-                if first > 0 {
-                    context.host.poll()?;
-                }
-                work(&mut context.with(Draws::From(first)), out)
-            })
+    with_restarts(|context| {
+        (0..).step_by(BLOCK).zip(out.chunks_mut(BLOCK)).try_for_each(|(first, out)| {
+            if first > 0 {
+                context.host.poll()?;
+            }
+            work(&mut context.with(Draws::From(first)), out)
         })
     })
 }
 
 /// The values of a block's rows.
-fn rows_of(values: &Values, context: &Context, len: usize) -> Scratch {
+fn block_of(values: &Values, context: &Context, len: usize) -> Scratch {
     let (lanes, mut rows) = (values.lanes(context.draws, len), Scratch::new(len));
     rows.iter_mut().enumerate().for_each(|(row, x)| *x = Lanes::column(&lanes).at(row));
     rows
@@ -64,19 +62,19 @@ pub fn answer(dist: View, question: Question, x: View) -> Result<Drawn> {
     if dist.is_law() {
         cache::check(dist, || "dist".into())?;
     }
-    let law = read::resolved(dist)?;
     let Some(x) = x.to_values()? else { return Ok(Drawn::Few(Scratch::new(0), false)) };
+    let law = read::resolved(dist)?;
     // Quantiles are the very values that the law draws, which a list of values gives in any case.
     let as_draws = matches!(question, Question::Quantile(Scale::LOWER))
         && dist.is_law()
         && dist.field("kind").text() != Some("discrete");
-    let inverse = as_draws.then(|| compiled(dist, true, x.count() as f64)).transpose()?;
+    let inverse = as_draws.then(|| ready(dist, true, x.count() as f64)).transpose()?;
     let at_points = |context: &mut Context, x: &[f64], out: &mut [f64]| match &inverse {
         Some(inverse) => inverse.sampler.map(context, x, out),
         None => core::answer(&*law, context, question, x, out),
     };
     let block = |context: &mut Context, out: &mut [f64]| {
-        let x = rows_of(&x, context, out.len());
+        let x = block_of(&x, context, out.len());
         if !x.iter().any(|x| x.is_nan()) {
             return at_points(context, &x, out);
         }
@@ -96,13 +94,13 @@ pub fn answer(dist: View, question: Question, x: View) -> Result<Drawn> {
     Ok(Drawn::Vector(result))
 }
 
-/// For each of `count` draws some numbers that may not be known, worked out once for each subject.
+/// For each of `count` draws some numbers that may not be known, worked out once for each subject,
+/// unless those are more than `most`.
 fn by_subject<const N: usize>(
     law: &dyn Law,
-    count: usize,
+    [count, most]: [usize; 2],
     work: impl Fn(&mut Context) -> Result<[Option<f64>; N]>,
 ) -> Result<[Vec<Option<f64>>; N]> {
-    let most = if law.shape().foreign { MOST_MOMENTS } else { usize::MAX };
     let Some(subjects) = Groups::of(&law.per_draw(), 0..count, most) else {
         return Ok([(); N].map(|()| vec![None; count]));
     };
@@ -123,8 +121,8 @@ fn moments_of(dist: Robj) -> Robj {
     r::entry_about((&dist).into(), || {
         let (law, fields) = (read::law(&dist)?, Record::from(&dist));
         let count = match fields.text("kind")? {
-            "subjects" | "survival" => law.shape().period,
-            _ => recycled_length(fields.0),
+            "subjects" | "survival" => [law.shape().period, MOST_MOMENTS],
+            _ => [recycled_length(fields.0), usize::MAX],
         };
         let Some(mixture) = downcast::<Mixture>(&*law) else {
             let [mean, variance] =
@@ -154,9 +152,7 @@ fn about_law(
     let request = Record::from(request);
     r::entry_about(request.0.field("law"), || {
         let law = read::resolved(request.get("law")?)?;
-        with_context(|context| {
-            restarting(|| work(request, &law, &mut context.with(Draws::Same(0))))
-        })
+        with_restarts(|context| work(request, &law, &mut context.with(Draws::Same(0))))
     })
 }
 
@@ -191,7 +187,7 @@ fn log_mass_between(request: Robj) -> Robj {
         let bounds = [request.values("lower")?, request.values("upper")?];
         let mut logs = vec![0.0; request.number("count")? as usize];
         by_blocks(&mut logs, |context, out| {
-            let [lower, upper] = bounds.each_ref().map(|x| rows_of(x, context, out.len()));
+            let [lower, upper] = bounds.each_ref().map(|x| block_of(x, context, out.len()));
             out.copy_from_slice(&core::log_mass_between(&**law, context, &lower, &upper)?);
             Ok(())
         })?;
@@ -209,7 +205,7 @@ fn weights_within(request: Robj) -> Robj {
             read::components(mixture, 0)?.into_iter().zip(Record(mixture).doubles("weights")?);
         let kept = |(law, weight): (Arc<dyn Law>, f64)| {
             let part =
-                if weight > 0.0 { with_context(|c| between(&law, c, bounds))? } else { None };
+                if weight > 0.0 { with_restarts(|c| between(&law, c, bounds))? } else { None };
             Ok(part.map_or(f64::NEG_INFINITY, |(_, log_mass)| weight.ln() + log_mass))
         };
         let logs = parts.map(kept).collect::<Result<Vec<f64>>>()?;

@@ -17,13 +17,13 @@ use variates_engine::{Error, Result};
 use crate::arguments::Uniforms;
 use crate::cache;
 use crate::calls::frame;
-use crate::compiled::{Compiled, Storage};
 use crate::generator::Generator;
 use crate::r::{self, View};
 use crate::read;
 use crate::read::named;
+use crate::ready::{Ready, Storage};
 use crate::record::damaged;
-use crate::session::{with_context, Session, PATH};
+use crate::session::{with_context, with_restarts, Session, PATH};
 
 /// Labelled draws are made this many at a time, so that their codes take little memory.
 const CODES: usize = 1 << 16;
@@ -31,20 +31,20 @@ const CODES: usize = 1 << 16;
 pub const FEW: usize = 256;
 
 /// For a law or a draft.
-fn compile(law: View, purpose: Purpose) -> Result<Compiled> {
+fn make_ready(law: View, purpose: Purpose) -> Result<Ready> {
     if law.field("numbered").flag() == Some(true) {
-        let sampler = with_context(|c| {
+        let sampler = with_restarts(|c| {
             read::mixture(law.field("mixture"), 0)?.composition(c, purpose, true)
         })?;
-        return Ok(Compiled {
+        return Ok(Ready {
             dimnames: Some(Robj::default()),
-            ..Compiled::plain(Box::new(sampler), Storage::of(law))
+            ..Ready::plain(Box::new(sampler), Storage::of(law))
         });
     }
     let is_matrix = law.field("type").text() == Some("multivariate");
     let read = read::part(law, 0)?;
-    Ok(Compiled {
-        sampler: with_context(|context| read.sampler(context, purpose))?,
+    Ok(Ready {
+        sampler: with_restarts(|context| read.clone().sampler(context, purpose))?,
         storage: Storage::of(law),
         dimnames: is_matrix.then(|| law.field("dimnames").to_robj()),
         columns: if is_matrix { frame::columns_of(law)? } else { None },
@@ -53,9 +53,9 @@ fn compile(law: View, purpose: Purpose) -> Result<Compiled> {
 }
 
 /// The sampler of a law object for about so many draws, which is kept from call to call.
-pub fn compiled(law: View, inverse: bool, draws: f64) -> Result<Rc<Compiled>> {
+pub fn ready(law: View, inverse: bool, draws: f64) -> Result<Rc<Ready>> {
     cache::check(law, || "dist".into())?;
-    cache::compiled(law, inverse, draws, |purpose| compile(law, purpose))
+    cache::ready(law, inverse, draws, |purpose| make_ready(law, purpose))
 }
 
 /// A job that writes doubles or integers, whichever the result holds. It may be run again.
@@ -144,24 +144,24 @@ impl Drawing<'_> {
     }
 }
 
-fn fill(compiled: &Compiled, n: f64, uniforms: &Uniforms) -> Result<Drawn> {
+fn fill(ready: &Ready, n: f64, uniforms: &Uniforms) -> Result<Drawn> {
     let generator = &Generator::default();
-    let width = compiled.sampler.width();
-    if compiled.dimnames.is_some() && n > f64::from(i32::MAX) {
+    let width = ready.sampler.width();
+    if ready.dimnames.is_some() && n > f64::from(i32::MAX) {
         return Err(Error::Input("`n` is too large: a matrix has at most 2147483647 rows.".into()));
     }
     let mut drawing = Drawing {
-        job: Job { antithetic: uniforms.antithetic, ..Job::new(&*compiled.sampler, PATH.get()) },
+        job: Job { antithetic: uniforms.antithetic, ..Job::new(&*ready.sampler, PATH.get()) },
         session: Session::new(generator, 1 << 18),
         uniforms,
     };
-    if let Some(columns) = &compiled.columns {
+    if let Some(columns) = &ready.columns {
         let frame = frame::draw(columns, n as usize, drawing.job, &mut drawing.session, uniforms)?;
         return generator.publish().map(|()| Drawn::Vector(frame));
     }
-    let mut result = match &compiled.storage {
+    let mut result = match &ready.storage {
         Storage::Labels(labels) if width == 1 => drawing.labels(labels, n as usize)?,
-        storage if n <= FEW as f64 && compiled.dimnames.is_none() && compiled.like.is_none() => {
+        storage if n <= FEW as f64 && ready.dimnames.is_none() && ready.like.is_none() => {
             let mut values = Scratch::new(n as usize * width);
             drawing.write(&mut values)?;
             generator.publish()?;
@@ -174,10 +174,10 @@ fn fill(compiled: &Compiled, n: f64, uniforms: &Uniforms) -> Result<Drawn> {
         }
     };
     generator.publish()?;
-    if let Some(dimnames) = &compiled.dimnames {
+    if let Some(dimnames) = &ready.dimnames {
         r::shape(&mut result, width, dimnames)?;
     }
-    if let Some(like) = &compiled.like {
+    if let Some(like) = &ready.like {
         r::take(&mut result, 0, like, &[])?;
     }
     Ok(Drawn::Vector(result))
@@ -196,11 +196,11 @@ pub fn draw(
     let rough = uniforms.rough_draws(n)?;
     let purpose = Purpose { inverse, draws: rough, steady: false };
     let (kept, made);
-    let ready = if let Some(name) = dist.text() {
+    let chosen = if let Some(name) = dist.text() {
         let family = family::named(name).ok_or_else(|| damaged("family"))?;
         let law = named::Arguments::new(family, arguments)?.bounded_law()?;
         let storage = if law.shape().whole { Storage::Whole } else { Storage::Double };
-        made = Compiled::plain(with_context(|context| law.sampler(context, purpose))?, storage);
+        made = Ready::plain(with_context(|context| law.sampler(context, purpose))?, storage);
         &made
     } else if dist.is_law() {
         if arguments.count() > 0 {
@@ -209,13 +209,13 @@ pub fn draw(
                 &[&arguments.to_robj(), &r::string("a law already has its parameters")?],
             )?;
         }
-        kept = compiled(dist, inverse, rough)?;
+        kept = ready(dist, inverse, rough)?;
         &*kept
     } else {
-        made = compile(dist, purpose)?;
+        made = make_ready(dist, purpose)?;
         &made
     };
-    fill(ready, uniforms.draws(n, rough, ready.sampler.uniforms())?, uniforms)
+    fill(chosen, uniforms.draws(n, rough, chosen.sampler.uniforms())?, uniforms)
 }
 
 /// Fails unless the list that `uniform_source()` makes in R is a source.

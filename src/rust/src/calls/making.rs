@@ -15,9 +15,9 @@ use crate::r::{self, View};
 use crate::read::{self, named};
 use crate::record::{damaged, Record, ToR};
 use crate::seal;
-use crate::session::{with_context, PATH};
+use crate::session::{with_restarts, PATH};
 
-/// Format 2 has a new seal and new kinds. Laws of format 1 are read as they are.
+/// As `law_format` in R.
 const FORMAT: usize = 2;
 const DEEPEST_NESTING: f64 = 32.0;
 
@@ -124,7 +124,7 @@ fn checked_bounds(given: [View; 2], law: &Truncated) -> Result<Robj> {
     if draws.clone().all(|draw| law.cuts(draw).iter().all(|cut| cut.is_infinite())) {
         return Ok(Robj::default());
     }
-    with_context(|context| law.check_mass(context))?;
+    with_restarts(|context| law.check_mass(context))?;
     let side = |(side, given): (usize, View)| {
         let alike = draws.clone().all(|draw| law.cuts(draw)[side] == law.cuts(0)[side]);
         let cuts: Vec<f64> = draws
@@ -175,7 +175,7 @@ pub fn family_law(name: View, arguments: View) -> Result<Robj> {
         parts: View::null(),
     };
     let own = [
-        ("family", name.to_robj()),
+        ("family", family.facts().name.to_r()?),
         ("parameters", parameters),
         ("bounds", bounds),
         ("whole", shape.whole.to_r()?),
@@ -211,7 +211,7 @@ fn describe(request: Robj) -> Robj {
         let table =
             match request.flag("tabulate") && shape.period == 1 && shape.nature != Nature::Discrete
             {
-                true => with_context(|context| law.inverse_table(context))?,
+                true => with_restarts(|context| law.inverse_table(context))?,
                 false => None,
             };
         record!(

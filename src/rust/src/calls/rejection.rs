@@ -17,7 +17,7 @@ use variates_engine::numeric::simd::Path;
 use variates_engine::{Error, Result};
 
 use crate::arguments::Uniforms;
-use crate::calls::drawing::{compiled, numbers, Writer};
+use crate::calls::drawing::{numbers, ready, Writer};
 use crate::function::UserFunction;
 use crate::generator::Generator;
 use crate::r::{self, View};
@@ -167,7 +167,7 @@ fn reject(request: Robj) -> Robj {
     r::entry(|| {
         let request = Record(View::from(&request));
         let (n, proposal) = (request.number("n")?, request.0.field("proposal"));
-        let compiled = compiled(proposal, true, n)?;
+        let ready = ready(proposal, true, n)?;
         let (aim, proposal) = (Aim::new(request)?, &*read::resolved(proposal)?);
         let (bound, reach) = (request.number("c")?, request.array("reach")?);
         let target = aim.target().filter(|_| !request.flag("exact"));
@@ -179,7 +179,7 @@ fn reject(request: Robj) -> Robj {
         let generator = &Generator::default();
         let mut run = Run {
             trials: Trials {
-                proposal: &*compiled.sampler,
+                proposal: &*ready.sampler,
                 ratio: target.map(|target| Ratio { target, proposal, bound, reach }),
                 progress: progress.as_ref().map(|show| show as _),
                 most_trials,
@@ -191,7 +191,7 @@ fn reject(request: Robj) -> Robj {
             outcome: (Ending::Complete, trials::Record::default()),
         };
         let stream = uniforms.is_generator().then_some(generator);
-        let x = numbers(&compiled.storage, stream, n as usize, &mut run)?;
+        let x = numbers(&ready.storage, stream, n as usize, &mut run)?;
         let (ending, record) = run.outcome;
         let (x, failure) = match ending {
             Ending::Complete => (x, Robj::default()),

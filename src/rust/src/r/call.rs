@@ -46,6 +46,8 @@ fn wording(error: &Error) -> (String, Option<&'static str>) {
             };
             (message.clone(), Some(class))
         }
+        Error::Restart => ("A function gives other values for a vector than for its elements one by one. Wrap it in \
+             Vectorize().".into(), None),
         Error::Overflow => ("The law is damaged: its values are not whole numbers.".into(), None),
         _ => ("The engine failed. Please report this as a bug.".into(), None),
     }

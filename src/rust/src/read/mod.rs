@@ -28,7 +28,7 @@ use crate::arguments;
 use crate::cache;
 use crate::r::{self, View};
 use crate::record::{damaged, Record};
-use crate::session::{with_context, PATH};
+use crate::session::{with_restarts, PATH};
 use foreign::{Foreign, OpenForeign};
 use variates_engine::core::resolve;
 use variates_engine::core::Nature;
@@ -80,7 +80,7 @@ pub fn law(law: &Robj) -> Result<Arc<dyn Law>> {
 /// A law that answers for its cdf.
 pub fn resolved(law: View) -> Result<Arc<dyn Law>> {
     let read = part(law, 0)?;
-    with_context(|context| resolve(&read, context))
+    with_restarts(|context| resolve(&read, context))
 }
 
 pub fn part(law: View, depth: usize) -> Result<Arc<dyn Law>> {
@@ -135,9 +135,8 @@ pub fn own(law: View, depth: usize) -> Result<Arc<dyn Law>> {
         "linear" => return Ok(Arc::new(Linear::new(doubles("knots")?, &doubles("weights")?)?)),
         "scaled" => {
             let (fields, inner) = (Record(law), components(law, depth)?.pop());
-            let pinned = fields.number("pinned").ok().map(|draw| (draw as usize).saturating_sub(1));
             let inner = inner.ok_or_else(|| damaged("components"))?;
-            Arc::new(Scaled::new(inner, fields.values("scale")?, fields.values("shift")?, pinned))
+            Arc::new(Scaled::new(inner, fields.values("scale")?, fields.values("shift")?, None))
         }
         _ => return Err(damaged("kind")),
     };
@@ -193,7 +192,7 @@ pub fn support_of(law: View) -> Result<[f64; 2]> {
 pub fn untruncated(law: View, depth: usize) -> Result<Arc<dyn Law>> {
     if let Some(whole) = law.field("law").given() {
         let whole = inner(law, whole, depth, || "dist".into())?;
-        return with_context(|context| resolve(&whole, context));
+        return with_restarts(|context| resolve(&whole, context));
     }
     if !law.field("own").is_null() {
         return match law.field("kind").text() {

@@ -46,7 +46,7 @@ pub fn read(law: View, depth: usize) -> Result<Arc<dyn Law>> {
         Source::Law(baseline) => {
             let stages = model.0.field("stages").elements().map(|own| stage(Record(own), depth));
             let kept = stages.collect::<Result<_>>()?;
-            Form::Law(with_context(|c| OfLaw::new(c, &baseline, &cohort, kept, findings.u_error))?)
+            Form::Law(with_context(|c| OfLaw::new(c, &baseline, &cohort, kept))?)
         }
     };
     Ok(Arc::new(EventTimes::new(form, findings)?))
@@ -104,7 +104,7 @@ fn integral(saved: Record) -> Result<Integral> {
     Ok(Integral { curve: RayIntegral::restore(&saved.packed("pieces")?)?, ending, end, error })
 }
 
-/// Only laws from version 0.2 hold their stages.
+/// A saved law may hold its stages. If not, they are worked out when it is read.
 fn stage(saved: Record, depth: usize) -> Result<Stage> {
     let law = read::part(saved.get("law")?, depth + 1)?;
     let law = with_context(|context| resolve(&law, context))?;

@@ -4,7 +4,7 @@ use std::f64::consts::LN_2;
 
 use super::{tails, Law, Nature};
 use crate::function::Context;
-use crate::numeric::probability::Scale;
+use crate::numeric::probability::{log_if, Scale};
 use crate::numeric::quadrature::GAUSS_3;
 use crate::Result;
 
@@ -110,5 +110,22 @@ fn refine_short<L: Law + ?Sized>(
             shares[i] = sum;
         }
     }
+    Ok(())
+}
+
+/// A cdf whose last digits near 1 come from its other tail. `tail` gives either tail on any scale.
+pub(crate) fn by_nearer_tail(
+    context: &mut Context,
+    (x, scale): (&[f64], Scale),
+    out: &mut [f64],
+    tail: impl Fn(&mut Context, &[f64], Scale, &mut [f64]) -> Result<()>,
+) -> Result<()> {
+    /// Up to here a probability has lost at most two digits of its complement.
+    const NEAR_ONE: f64 = 0.99;
+    tail(context, x, scale, out)?;
+    let high: Vec<usize> = (0..x.len()).filter(|&i| out[i] > log_if(scale.log, NEAR_ONE)).collect();
+    let other = Scale { log: false, ..scale.other_tail() };
+    let rest = context.on_rows(&high, |i| x[i], |context, x, out| tail(context, x, other, out))?;
+    high.into_iter().zip(rest).for_each(|(i, rest)| out[i] = scale.of_level(other.level(rest)));
     Ok(())
 }

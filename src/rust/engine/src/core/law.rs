@@ -7,7 +7,7 @@ use super::{exact_quantiles, moments_by_atoms_or_quantiles, quantile, tabulate};
 use super::{JointMoments, Moments, Sampler, Tabulated};
 use crate::fit::table::Table;
 use crate::function::{Context, Question};
-use crate::numeric::column::{Column, Values};
+use crate::numeric::column::{Column, Values, LONGEST_PERIOD};
 use crate::numeric::probability::{log_if, Scale};
 use crate::{Error, Result};
 
@@ -252,7 +252,7 @@ pub trait Law: Any + Send + Sync {
 
     /// Bounds on the values of every draw. They need not be the tightest.
     fn hull(&self) -> [f64; 2] {
-        support(self)
+        widest((0..self.shape().period).map(|draw| self.ends(draw)))
     }
 
     /// Numbers that tell its draws apart: two draws that agree in all of them have the same law.
@@ -335,9 +335,12 @@ pub fn answer(
     }
 }
 
-/// The least and greatest value of all draws.
+/// The least and greatest value of all draws, or bounds on them if the draws are very many.
 pub fn support<L: Law + ?Sized>(law: &L) -> [f64; 2] {
-    widest((0..law.shape().period).map(|draw| law.ends(draw)))
+    match law.shape().period {
+        period @ ..=LONGEST_PERIOD => widest((0..period).map(|draw| law.ends(draw))),
+        _ => law.hull(),
+    }
 }
 
 pub(crate) fn widest(intervals: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {

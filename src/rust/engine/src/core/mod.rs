@@ -11,7 +11,7 @@ mod tabulated;
 pub mod uniform;
 
 pub use between::log_mass_between;
-pub(crate) use between::{log_between, open_end};
+pub(crate) use between::{by_nearer_tail, log_between, open_end};
 pub use inverse_table::InverseTable;
 pub use law::{
     answer, complete, downcast, kept, no_cdf, resolve, support, Cdf, Law, Nature, Purpose, Shape,

@@ -1,7 +1,9 @@
 //! The mean and variance of a law that has no formula for them.
 
 use super::quantile::quantiles_at;
-use super::{Law, Nature, Tails};
+use std::sync::OnceLock;
+
+use super::{kept, Law, Nature, Tails};
 use crate::function::Context;
 use crate::numeric::column::Draws;
 use crate::numeric::float::Sum;
@@ -24,6 +26,20 @@ const MOST_TERMS: f64 = (1 << 22) as f64;
 impl From<[f64; 2]> for Moments {
     fn from([mean, variance]: [f64; 2]) -> Self {
         Self { mean: Some(mean), variance: Some(variance) }
+    }
+}
+
+/// The moments of a part, which are worked out only once if it is the same for all draws.
+#[derive(Clone, Default)]
+pub(crate) struct KeptMoments(OnceLock<[Option<f64>; 2]>);
+
+impl KeptMoments {
+    pub fn of(&self, law: &dyn Law, context: &mut Context) -> Result<Moments> {
+        if law.shape().period > 1 {
+            return law.moments(context);
+        }
+        let find = || law.moments(context).map(|own| [own.mean, own.variance]);
+        kept(&self.0, find).map(|&[mean, variance]| Moments { mean, variance })
     }
 }
 

@@ -1,5 +1,6 @@
 //! A law with a table of polynomials for its inverse.
 
+use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 use super::inverse_table::{InverseTable, FAR};
@@ -45,13 +46,14 @@ pub struct Tabulated {
     law: Arc<dyn Law>,
     /// `None` if the law has turned out to have none.
     table: OnceLock<Option<InverseTable>>,
+    waits: bool,
     u_error: f64,
 }
 
 impl Tabulated {
     pub fn new(law: Arc<dyn Law>, table: Table, support: [f64; 2]) -> Self {
         let u_error = table.u_error;
-        Self { table: Some(fitted_to(&*law, table, support)).into(), law, u_error }
+        Self { table: Some(fitted_to(&*law, table, support)).into(), law, waits: false, u_error }
     }
 
     /// The law with a table that waits until a draw or a quantile needs it, if one would help it.
@@ -62,7 +64,13 @@ impl Tabulated {
             return law;
         }
         let u_error = law.u_error().max(ACCURACY.absolute);
-        Arc::new(Self { law, table: OnceLock::new(), u_error })
+        Arc::new(Self { law, table: OnceLock::new(), waits: true, u_error })
+    }
+
+    /// Undoes [`Self::when_needed`].
+    pub fn without_waiting(law: &Arc<dyn Law>) -> &Arc<dyn Law> {
+        let own = (&**law as &dyn Any).downcast_ref::<Self>();
+        own.filter(|own| own.waits).map_or(law, |own| &own.law)
     }
 
     pub fn law(&self) -> &dyn Law {
@@ -77,7 +85,10 @@ impl Tabulated {
     fn table(&self, context: &mut Context) -> Result<Option<&InverseTable>> {
         let make = || {
             let table = self.law.inverse_table(&mut context.with(Draws::Same(0)))?;
-            context.host.note_table(table.as_ref().map_or(0, |table| size_of_val(&*table.rows)));
+            // Its samplers have copies of it.
+            context
+                .host
+                .note_table(table.as_ref().map_or(0, |table| 3 * size_of_val(&*table.rows)));
             Ok(table.map(|table| fitted_to(&*self.law, table, self.law.ends(0))))
         };
         kept(&self.table, make).map(Option::as_ref)

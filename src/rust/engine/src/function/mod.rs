@@ -149,8 +149,8 @@ pub fn of_draw(function: &Arc<dyn Function>, draw: usize) -> Result<Arc<dyn Func
 /// Runs `work`, which must have no effects beyond its value, and again for each function that has
 /// taken back its earlier values.
 pub fn restarting<T>(mut work: impl FnMut() -> Result<T>) -> Result<T> {
-    // A law has at most four functions, and each restarts once for each way of asking.
-    const MOST_RESTARTS: usize = 12;
+    // Each function restarts at most once for each way of asking, and a law may hold many.
+    const MOST_RESTARTS: usize = 1000;
     let settled = |outcome: &Result<T>| !matches!(outcome, Err(Error::Restart));
     (0..=MOST_RESTARTS).map(|_| work()).find(settled).unwrap_or(Err(Error::Restart))
 }

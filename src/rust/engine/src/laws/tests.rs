@@ -153,6 +153,7 @@ fn simple_laws() -> Vec<Arc<dyn Law>> {
         family("norm", &[&[1.0], &[2.0]]),
         family("norm", &[&[1.0, 2.0, 3.0], &[0.0, 2.0]]),
         Tabulated::when_needed(family("gamma", &[&[2.5]])),
+        family("pois", &[&[3.0]]),
         family("pois", &[&[0.0, 3.0, 40.0]]),
         listed(&[0.1, 0.3, 0.7], &[1.0, 2.0, 1.5]),
         listed(&[-INF, 0.0, 2.0, INF], &[1.0, 2.0, 1.5, 1.0]),

@@ -280,7 +280,7 @@ pub fn blocks(count: usize) -> impl Iterator<Item = (usize, usize)> {
 }
 
 /// Vectors of different lengths may take this many draws to repeat together.
-const LONGEST_PERIOD: usize = 20_000_000;
+pub const LONGEST_PERIOD: usize = 20_000_000;
 
 /// After how many draws vectors of these lengths repeat together, unless that is far too many.
 pub fn checked_period(lengths: impl AsRef<[usize]>) -> Result<usize> {

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::core::by_nearer_tail;
 use crate::core::moments::{of_quantiles, of_weights};
 use crate::core::quantile::whole_numbers_reached;
 use crate::core::sampler::MOST_UNIFORMS;
@@ -328,21 +329,11 @@ impl Law for Compound {
     }
 
     fn cdf(&self, context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
-        let linear = Scale { log: false, ..scale };
-        self.mean_answers(context, Question::Cdf(linear), x, out)?;
-        // Near 1, the last digits come from the other tail.
-        let high: Vec<usize> = (0..x.len()).filter(|&i| out[i] > 0.99).collect();
-        let other = Question::Cdf(linear.other_tail());
-        let rest = context.on_rows(
-            &high,
-            |i| x[i],
-            |context, x, out| self.mean_answers(context, other, x, out),
-        )?;
-        out.iter_mut().for_each(|p| *p = log_if(scale.log, *p));
-        for (i, rest) in high.into_iter().zip(rest) {
-            out[i] = scale.of_level(linear.other_tail().level(rest));
-        }
-        Ok(())
+        by_nearer_tail(context, (x, scale), out, |context, x, scale, out| {
+            self.mean_answers(context, Question::Cdf(Scale { log: false, ..scale }), x, out)?;
+            out.iter_mut().for_each(|p| *p = log_if(scale.log, *p));
+            Ok(())
+        })
     }
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {

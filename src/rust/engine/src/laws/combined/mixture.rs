@@ -3,7 +3,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::{between, mixture_table, Choice, Composition};
+use crate::core::by_nearer_tail;
 use crate::core::moments::of_weights;
+use crate::core::moments::KeptMoments;
 use crate::core::{highest_floors, inverse_sampler, kept, prefer_masses, resolve, widest};
 use crate::core::{Cdf, Law, Moments, Nature, Purpose, Sampler, Shape, Tabulated};
 use crate::error::ensure;
@@ -14,6 +16,9 @@ use crate::numeric::column::{checked_period, common_period, Column, Values};
 use crate::numeric::float::{sort_unique, Sum};
 use crate::numeric::probability::{log_if, log_sum, Scale};
 use crate::{Error, Result};
+
+/// Among more components than this, one that has a kernel makes too few draws to pay for its table.
+const MOST_TABLES: usize = 64;
 
 #[derive(Clone)]
 pub enum Weights {
@@ -32,6 +37,8 @@ pub struct Mixture {
     /// The logarithm of the share of another mixture that this one was cut from.
     log_kept: f64,
     resolved: OnceLock<Arc<dyn Law>>,
+    /// For each component.
+    moments: Vec<KeptMoments>,
 }
 
 impl Mixture {
@@ -58,8 +65,8 @@ impl Mixture {
         let periods = components.iter().map(|component| component.shape().period);
         period = checked_period([period, common_period(periods)])?;
         let shape = Shape { period, uniforms, ..Shape::of_any(&components) };
-        let resolved = OnceLock::new();
-        Ok(Self { components, places, weights, shape, tolerance, log_kept: 0.0, resolved })
+        let (resolved, moments) = (OnceLock::new(), vec![KeptMoments::default(); components.len()]);
+        Ok(Self { components, places, weights, shape, tolerance, log_kept: 0.0, resolved, moments })
     }
 
     /// Hands `take` each component and its share of each row.
@@ -134,9 +141,10 @@ impl Mixture {
     /// The mean of the context's first draw, and its variance within and between the components.
     pub fn split_moments(&self, context: &mut Context) -> Result<[Option<f64>; 3]> {
         let (mut weights, mut means, mut within) = (Vec::new(), Vec::new(), Some(0.0));
+        let mut kept = self.moments.iter();
         self.each_share(context, 1, |context, component, share| {
-            if share.at(0) > 0.0 {
-                let Moments { mean, variance } = component.moments(context)?;
+            if let Some(kept) = kept.next().filter(|_| share.at(0) > 0.0) {
+                let Moments { mean, variance } = kept.of(component, context)?;
                 weights.push(share.at(0));
                 means.push(mean);
                 within = within.zip(variance).map(|(sum, variance)| sum + share.at(0) * variance);
@@ -160,8 +168,11 @@ impl Mixture {
         // The parts of a mixture are law objects, and each makes only a share of the draws.
         let draws = purpose.draws / self.components.len() as f64;
         let each = Purpose { inverse: false, draws, steady: true };
-        let parts =
-            self.components.iter().map(|component| component.clone().sampler(context, each));
+        let is_crowded = self.components.len() > MOST_TABLES;
+        let parts = self.components.iter().map(|component| {
+            let law = if is_crowded { Tabulated::without_waiting(component) } else { component };
+            law.clone().sampler(context, each)
+        });
         let choice = match &self.weights {
             Weights::Fixed(weights) => Choice::fixed(weights, purpose.is_bulk())?,
             Weights::PerDraw(rows) => Choice::PerDraw(rows.clone()),
@@ -208,19 +219,9 @@ impl Law for Mixture {
     }
 
     fn cdf(&self, context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
-        let tail = |context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]| {
+        by_nearer_tail(context, (x, scale), out, |context, x, scale, out| {
             self.total(context, scale.log, out, |context, law, out| law.cdf(context, x, scale, out))
-        };
-        tail(context, x, scale, out)?;
-        // Near 1, the last digits come from the other tail.
-        let high: Vec<usize> = (0..x.len()).filter(|&i| out[i] > log_if(scale.log, 0.99)).collect();
-        let other = Scale { log: false, ..scale.other_tail() };
-        let rest =
-            context.on_rows(&high, |i| x[i], |context, x, out| tail(context, x, other, out))?;
-        for (i, rest) in high.into_iter().zip(rest) {
-            out[i] = if scale.log { (-rest).ln_1p() } else { 1.0 - rest };
-        }
-        Ok(())
+        })
     }
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {
@@ -306,7 +307,16 @@ impl Law for Mixture {
     }
 
     fn floors(&self) -> [f64; 2] {
-        highest_floors(&self.components)
+        let Weights::Fixed(weights) = &self.weights else {
+            return highest_floors(&self.components);
+        };
+        let of_side = |side: usize| {
+            shares_of(weights)
+                .zip(&self.components)
+                .map(|(share, law)| share * law.floors()[side])
+                .sum()
+        };
+        [0, 1].map(of_side)
     }
 
     fn u_error(&self) -> f64 {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::core::moments::KeptMoments;
+use crate::core::widest;
 use crate::core::Sampler;
 use crate::core::{exact_quantiles, tails, Law, Moments, Nature, Purpose, Shape};
 use crate::core::{prefer_masses, resolve, Cdf};
@@ -12,6 +14,7 @@ use crate::numeric::probability::log_if;
 use crate::numeric::probability::{exp_unless, Scale};
 use crate::numeric::scratch::Scratch;
 use crate::numeric::search::{least, Lattice, Problem};
+use crate::numeric::simd::Path;
 use crate::Result;
 
 /// Below this, the rounding of `1 - u` is over 1e-12 of `u`, so a mirrored law is asked for its
@@ -32,6 +35,7 @@ pub struct Scaled {
     shape: Shape,
     /// Whether any scale is negative.
     mirrors: bool,
+    moments: KeptMoments,
 }
 
 impl Scaled {
@@ -51,6 +55,7 @@ impl Scaled {
             shift,
             pinned,
             shape,
+            moments: KeptMoments::default(),
             mirrors: numbers[0].iter().any(|&scale| scale < 0.0),
         }
     }
@@ -281,7 +286,8 @@ impl Law for Scaled {
     }
 
     fn moments(&self, context: &mut Context) -> Result<Moments> {
-        let (own, draw) = (self.inner.moments(&mut self.inner_context(context))?, context.draw(0));
+        let own = self.moments.of(&*self.inner, &mut self.inner_context(context))?;
+        let draw = context.draw(0);
         Ok(Moments {
             mean: own.mean.map(|mean| self.value(draw, mean)),
             variance: own.variance.map(|variance| self.scale.at(draw).powi(2) * variance),
@@ -303,6 +309,13 @@ impl Law for Scaled {
 
     fn invert(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
         self.invert_by(context, u, out, |context, u, out| self.inner.invert(context, u, out))
+    }
+
+    fn hull(&self) -> [f64; 2] {
+        let inner = self.pinned.map_or_else(|| self.inner.hull(), |draw| self.inner.ends(draw));
+        let [scales, shifts] = [&self.scale, &self.shift].map(|x| x.extent(Path::Portable).0);
+        let [least, most] = widest(scales.into_iter().flat_map(|k| inner.map(|x| [k * x; 2])));
+        [least + shifts[0], most + shifts[1]]
     }
 
     fn per_draw(&self) -> Vec<Values> {

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::core::by_nearer_tail;
+use crate::core::downcast;
 use crate::core::tails;
 use crate::core::Sampler;
 use crate::core::{complete, inverse_sampler, Law, Purpose, Shape, Tails, SEARCH_COST};
@@ -12,7 +14,7 @@ use crate::error::Class;
 use crate::function::Context;
 use crate::numeric::column::checked_period;
 use crate::numeric::column::{blocks, Draws, Lanes, Values};
-use crate::numeric::probability::{exp_unless, log_complement, log_sum, Scale};
+use crate::numeric::probability::{exp_unless, log_sum, Scale};
 use crate::numeric::scratch::Scratch;
 use crate::numeric::simd::Path;
 use crate::{Error, Result};
@@ -51,10 +53,24 @@ pub fn between(
         Some((part, whole)) => part - whole,
         None => log_mass_between(&*law, context, &[lower], &[upper])?[0],
     };
-    let conditioned =
-        || Ok(Arc::new(Truncated::new(context.path, law, bounds.map(Values::Fixed))?) as _);
-    let part = refitted.map_or_else(conditioned, Ok)?;
+    let part = refitted.map_or_else(|| conditioned(context.path, law, bounds, log_mass), Ok)?;
     Ok((log_mass > f64::NEG_INFINITY).then_some((part, log_mass)))
+}
+
+/// The law between bounds that keep this much of it. Bounds on bounds do not nest.
+fn conditioned(
+    path: Path,
+    law: Arc<dyn Law>,
+    [from, to]: [f64; 2],
+    log_mass: f64,
+) -> Result<Arc<dyn Law>> {
+    let floors = law.floors().map(|floor| (floor.ln() - log_mass).exp().min(1.0));
+    let (inner, [lower, upper]) = match downcast::<Truncated>(&*law) {
+        Some(cut) => (cut.inner.clone(), cut.cuts(0)),
+        None => (law, [from, to]),
+    };
+    let bounds = [lower.max(from), upper.min(to)].map(Values::Fixed);
+    Ok(Arc::new(Truncated { floors, ..Truncated::new(path, inner, bounds)? }))
 }
 
 pub struct Truncated {
@@ -63,6 +79,7 @@ pub struct Truncated {
     /// The least and greatest value of each bound.
     extents: [[f64; 2]; 2],
     shape: Shape,
+    floors: [f64; 2],
     /// The logarithm of the mass kept, if that is the same for all draws.
     log_mass: OnceLock<f64>,
 }
@@ -81,7 +98,14 @@ impl Truncated {
             ..own
         };
         let extents = bounds.each_ref().map(|bound| bound.extent(path).0);
-        let law = Self { inner, bounds, extents, shape, log_mass: OnceLock::new() };
+        let law = Self {
+            floors: inner.floors(),
+            inner,
+            bounds,
+            extents,
+            shape,
+            log_mass: OnceLock::new(),
+        };
         law.check_order(path)?;
         Ok(law)
     }
@@ -257,19 +281,16 @@ impl Law for Truncated {
     }
 
     fn cdf(&self, context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]) -> Result<()> {
-        self.log_share(context, x, scale.lower_tail, out)?;
-        if scale.log || self.shape.slack > 0.0 {
-            // Near 1, the last digits come from the other tail.
-            let high: Vec<usize> = (0..x.len()).filter(|&i| out[i] > -0.01).collect();
-            let rest = context.on_rows(
-                &high,
-                |i| x[i],
-                |c, x, out| self.log_share(c, x, !scale.lower_tail, out),
-            )?;
-            high.into_iter().zip(rest).for_each(|(i, rest)| out[i] = log_complement(rest));
+        let tail = |context: &mut Context, x: &[f64], scale: Scale, out: &mut [f64]| {
+            self.log_share(context, x, scale.lower_tail, out)?;
+            out.iter_mut().for_each(|value| *value = exp_unless(scale.log, *value));
+            Ok(())
+        };
+        // Only a logarithm, or the edge between two atoms, needs the last digits near 1.
+        match scale.log || self.shape.slack > 0.0 {
+            true => by_nearer_tail(context, (x, scale), out, tail),
+            false => tail(context, x, scale, out),
         }
-        out.iter_mut().for_each(|value| *value = exp_unless(scale.log, *value));
-        Ok(())
     }
 
     fn quantile(
@@ -291,7 +312,7 @@ impl Law for Truncated {
         let mut law = self;
         // Whether a table pays depends on whether there is a kernel for these bounds. A few draws
         // would not pay for one either way.
-        if purpose.draws >= 100.0 {
+        if purpose.steady || purpose.draws >= 100.0 {
             let mut x = [0.0; 2];
             law.by_kernel(&mut context.with(Draws::Same(0)), &[1e-3, 1.0 - 1e-3], &mut x);
             if x[0].is_nan() || x[1].is_nan() {
@@ -369,7 +390,7 @@ impl Law for Truncated {
     }
 
     fn floors(&self) -> [f64; 2] {
-        self.inner.floors()
+        self.floors
     }
 
     fn u_error(&self) -> f64 {

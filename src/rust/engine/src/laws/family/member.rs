@@ -15,6 +15,7 @@ use crate::function::Context;
 use crate::function::Question;
 use crate::laws::family::{Columns, Family, Method, Misfit, Point, Prepared};
 use crate::numeric::column::{checked_period, Column, Draws, Lanes, Values};
+use crate::numeric::level::Level;
 use crate::numeric::probability::{log_if, Scale};
 use crate::numeric::simd::Path;
 use crate::numeric::special::normal;
@@ -246,6 +247,9 @@ impl Law for Member {
             // R's discrete cdfs step 1e-7 before each whole number.
             let whole: Vec<f64> = x.iter().map(|x| x.floor()).collect();
             self.answer(context, Question::Cdf(scale), &whole, out)?;
+            // Some overflow on the last doubles, far past all their mass.
+            let failed = out.iter_mut().zip(whole).filter(|(p, x)| p.is_nan() && *x > 1e300);
+            failed.for_each(|(p, _)| *p = scale.of_level(Level::ONE));
         } else {
             self.answer(context, Question::Cdf(scale), x, out)?;
         }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cohort::LAST_EXPONENTIAL;
 use super::{Cohort, Cumulative, Hazard, Integrals, OfLaw, Written};
 use crate::core::{Law, Nature, Shape, Tails};
 use crate::function::{Context, Function};
@@ -118,10 +119,16 @@ pub(super) fn any_cured(
     // The draw that is likeliest to outlive the horizon may be extreme in no one value.
     let counts = [baseline.shape().period, cohort.ratios.count(), cohort.entries.count()];
     let crossed = baseline.per_draw().len() + counts[1..].iter().filter(|&&n| n > 1).count() > 1;
-    if cohort.horizon < last_time && crossed && common_period(counts) > pilots.len() {
+    let is_unseen = cohort.horizon < last_time && crossed && common_period(counts) > pilots.len();
+    if is_unseen && counts[0] > 1 {
         return Ok(true);
     }
-    let amounts: Vec<f64> = pilots.iter().map(|&draw| cohort.last_amount(draw)).collect();
+    // With one baseline, none is likelier than the latest entry would be with the least ratio.
+    let amount = |&draw: &usize| match is_unseen {
+        true => LAST_EXPONENTIAL / cohort.ratio_range[0],
+        false => cohort.last_amount(draw),
+    };
+    let amounts: Vec<f64> = pilots.iter().map(amount).collect();
     let mut times = vec![0.0; pilots.len()];
     baseline.times(&mut context.at(pilots), &amounts, &mut times)?;
     Ok(times.contains(&f64::INFINITY))

@@ -9,6 +9,7 @@ use crate::core::{Law, Nature, Purpose, Sampler, Shape, DISCRETE_SLACK, ROUGH_FL
 use crate::function::{of_draw, restarting, Context};
 use crate::laws::combined::Truncated;
 use crate::laws::user::settle_accuracy;
+use crate::laws::user::warn_of_accuracy;
 use crate::numeric::column::{blocks, checked_period, Draws, Values};
 use crate::numeric::float::sort_unique;
 use crate::numeric::probability::{exp_unless, log_complement, Scale};
@@ -39,7 +40,13 @@ impl EventTimes {
             Source::Law(law) => OfLaw::set_up(context, law, cohort),
         })?;
         if let Some(cause) = &findings.limit {
-            settle_accuracy(context, findings.u_error, asked, cause)?;
+            // A table or a family has a tail beyond its digits, where a user's function has none.
+            match &form {
+                Form::Law(own) if asked.is_none() && !own.law().shape().foreign => {
+                    warn_of_accuracy(context, findings.u_error, cause)?
+                }
+                _ => settle_accuracy(context, findings.u_error, asked, cause)?,
+            }
         }
         findings.cured |= cohort.has_immune;
         Self::new(form, findings)

@@ -13,7 +13,7 @@ use crate::function::{Context, Function};
 use crate::numeric::column::{blocks, Draws, Values};
 use crate::numeric::float::sort_unique;
 use crate::numeric::probability::{log_sum, Scale};
-use crate::{Error, Result};
+use crate::Result;
 
 /// A time is past a discrete law's entry if its amount is this many times the rounding that the
 /// law's quantiles forgive.
@@ -58,27 +58,20 @@ impl OfLaw {
         Ok((Form::Law(own), findings))
     }
 
-    /// For a law that has been set up before, with this `u_error`. Unless its stages were kept,
+    /// For a law that has been set up before. Unless its stages were kept,
     /// they are worked out again.
     pub fn new(
         context: &mut Context,
         law: &Arc<dyn Law>,
         cohort: &Cohort,
         kept: Vec<Stage>,
-        u_error: f64,
     ) -> Result<Self> {
         let (law, is_kept) = (resolve(law, context)?, !kept.is_empty());
         let is_shallow = law.floors()[1] > 0.0;
         let mut stages = Stages::new(law, kept);
         if is_shallow && !is_kept {
             let pilots = cohort.pilots(stages.per_draw());
-            if stages.deepen(context, cohort, &pilots)? > u_error.max(cohort.tolerance) {
-                return Err(Error::Input(
-                    "The baseline is not known as far into its tail as this law needs. Make the \
-                     law again with law_survival()."
-                        .into(),
-                ));
-            }
+            stages.deepen(context, cohort, &pilots)?;
         }
         Self::of_stages(stages, cohort)
     }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::recipe::values;
 use super::{refit, Recipe, Role, Series};
 use crate::core::moments::of_weights;
+use crate::core::ROUGH_FLOOR;
 use crate::core::{Law, Moments, Purpose, Sampler, Shape, Tails};
 use crate::error::ensure;
 use crate::fit::pmf::Parts;
@@ -158,6 +159,11 @@ impl Law for FromTerms {
 
     fn log_normaliser(&self) -> Option<f64> {
         Some(self.log_sum)
+    }
+
+    /// Even a series ends, or goes on by a formula, where no generator reaches.
+    fn floors(&self) -> [f64; 2] {
+        [ROUGH_FLOOR; 2]
     }
 
     fn u_error(&self) -> f64 {

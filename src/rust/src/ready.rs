@@ -6,7 +6,7 @@ use variates_engine::core::Sampler;
 
 use crate::r::View;
 
-pub struct Compiled {
+pub struct Ready {
     pub sampler: Box<dyn Sampler>,
     pub storage: Storage,
     /// For a matrix result, its dimnames or NULL.
@@ -17,7 +17,7 @@ pub struct Compiled {
     pub like: Option<Robj>,
 }
 
-impl Compiled {
+impl Ready {
     pub fn plain(sampler: Box<dyn Sampler>, storage: Storage) -> Self {
         Self { sampler, storage, dimnames: None, columns: None, like: None }
     }
