@@ -52,8 +52,8 @@ univariate_moments <- function(dist) {
   moments
 }
 
-# A law's true `type` and `support`, whether it has an `exact_density` and `gaps` between its values,
-# and its `u_error`, for which `inverse` must be true. It makes any table that these need.
+# A law's true `type` and `support`, whether it has an `exact_density` and `gaps` between its
+# values, and its `u_error`, for which `inverse` must be true. It makes any table that these need.
 facts_of <- function(dist, inverse = FALSE) .Call(C_facts_of, list(law = dist, inverse = inverse))
 
 # The same, or NULL if the law has no table.
@@ -97,10 +97,4 @@ refuse <- function(message, class, dist) {
     }, ".",
     class = class
   )
-}
-
-engine_methods <- list
-can_answer <- function(dist, question) has_cdf(dist)
-ask <- function(dist, question, ...) {
-  switch(question, describe = describe_law, cdf = cdf_of, moments = moments_of)(dist, ...)
 }

@@ -57,7 +57,7 @@ audited_integral <- function(member, x) {
   dist <- stand_in(member, c(-Inf, Inf))
   if (!is.null(dist)) {
     list(
-      levels = ask(dist, "cdf", x, TRUE, FALSE), log_mass = log_mass_of(dist),
+      levels = cdf_of(dist, x, TRUE, FALSE), log_mass = log_mass_of(dist),
       u_error = u_error_of(dist)
     )
   }

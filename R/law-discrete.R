@@ -145,4 +145,4 @@ discrete_describe <- function(dist) {
   c(title, paste("inversion by a guide table of", count_of(length(dist$points), "value")))
 }
 
-discrete_methods <- engine_methods(truncate = discrete_truncate, describe = discrete_describe)
+discrete_methods <- list(truncate = discrete_truncate, describe = discrete_describe)

@@ -127,7 +127,7 @@ foreign_moments <- function(dist) {
   found <- vapply(seq_len(count), function(i) {
     bounds <- vapply(dist$bounds %||% list(-Inf, Inf), function(x) x[(i - 1) %% length(x) + 1], 0)
     own <- if (count <= 1000) checked_stand_in(at_draws(member, i), bounds)
-    if (is.null(own)) c(NA_real_, NA_real_) else unlist(ask(own, "moments")[c("mean", "variance")])
+    if (is.null(own)) c(NA_real_, NA_real_) else unlist(moments_of(own)[c("mean", "variance")])
   }, c(0, 0))
   list(mean = unname(found[1, ]), variance = unname(found[2, ]))
 }
@@ -138,9 +138,9 @@ proxy_truncate <- function(dist, bounds) {
 }
 
 proxy_describe <- function(dist) {
-  c(describe_bounds(family_title(dist), dist$bounds), ask(dist$stand_in, "describe")[2])
+  c(describe_bounds(family_title(dist), dist$bounds), describe_law(dist$stand_in)[2])
 }
 
-proxy_methods <- engine_methods(
+proxy_methods <- list(
   truncate = proxy_truncate, truncate_each = proxy_truncate, describe = proxy_describe
 )

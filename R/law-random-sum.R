@@ -26,7 +26,10 @@ check_count <- function(count) {
 
 random_sum_describe <- function(dist) {
   parts <- vapply(dist$components, as_formula, "")
-  c(paste("sum of", parts[2], "terms, each", parts[1]), "inversion by a table of its own cdf, or else adding terms")
+  c(
+    paste("sum of", parts[2], "terms, each", parts[1]),
+    "inversion by a table of its own cdf, or else adding terms"
+  )
 }
 
 random_sum_methods <- list(describe = random_sum_describe)

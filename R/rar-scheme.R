@@ -17,7 +17,7 @@ given_scheme <- function(target, proposal, given, run, failures = NULL) {
 
 # Steps cover a density. Any other target is its own best proposal, and every trial is accepted.
 built_scheme <- function(target, failures = NULL) {
-  if (!is.null(target$law) && !can_answer(target$law, "quantile")) {
+  if (!is.null(target$law) && !has_cdf(target$law)) {
     cannot_answer(target$law, "density")
   }
   shape <- target$law %||% law_of_function(target, failures)

@@ -90,9 +90,6 @@ type_with_density <- function(dist, name) {
   facts$type
 }
 
-# Whether the law has a density or pmf that is exact, and not a difference of its cdf.
-has_density <- function(dist) facts_of(dist)$exact_density
-
 # What the engine needs of both. It works on numbers, so a law's labels go through a function.
 engine_pair <- function(target, proposal) {
   dist <- target$law

@@ -42,6 +42,7 @@ evaluator <- function(user, asking, state) {
   evaluate <- function(draws, ...) {
     if (plain) f(...) else do.call(f, user_columns(user, list(...), draws), quote = TRUE)
   }
+  if (!is.null(bound[["which"]])) evaluate <- naming_draw(evaluate, bound$which)
   if (asking == "draws") {
     return(evaluate)
   }
@@ -70,6 +71,17 @@ evaluator <- function(user, asking, state) {
     values
   }
   if (is.null(user$laws)) checked else for_table(checked, user)
+}
+
+# Has the refusals of one draw's function say which draw they are about.
+naming_draw <- function(evaluate, which) {
+  force(evaluate)
+  function(...) {
+    withCallingHandlers(evaluate(...), variates_error = function(e) {
+      e$message <- paste0(which(), ": ", conditionMessage(e))
+      stop(e)
+    })
+  }
 }
 
 # The package's own functions are `trusted` to take vectors. Where a search and its draws are one
@@ -125,6 +137,10 @@ bound_for_draw <- function(user, draw) {
     bound[names(afresh)] <- afresh
   }
   bound$draw <- draw
+  bound$which <- function() {
+    shown <- toString(utils::head(show_arguments(user, draw), 4))
+    paste0("For draw ", sprintf("%.0f", draw), if (nzchar(shown)) paste0(" (", shown, ")"))
+  }
   bound
 }
 

@@ -35,7 +35,8 @@ A cdf may have jumps and flat stretches. An atom on \code{lower} is kept; so is 
 \code{cdf(lower)} if the function is undefined or no smaller below \code{lower}. A cdf is not followed
 further once it has reached 0 or 1 and stayed there.
 
-A quantile function must not decrease, so write \code{-log(1 - u)}, not \code{-log(u)}.
+A quantile function must not decrease, so write \code{-log(1 - u)}, not \code{-log(u)}. Where it is
+infinite, the law has an atom at that infinity.
 
 Set-up usually evaluates a function 5,000 to 20,000 times, and at most 2 million times. When
 interactive, it shows progress after \code{getOption("variates.progress", 2)} seconds.

@@ -22,7 +22,7 @@ A law: see \link{variates}. Its mean and variance are exact.
 \section{When it applies}{
 \code{\link{rlaw}()} draws from any fixed sum. If the parts have cdfs, the sum has a density, cdf and
 quantile function too, and can be truncated, inverted by \code{\link{rinvt}()} and used as a proposal.
-The parts may be continuous, discrete or mixed, with poles, jumps and heavy tails.
+The parts may be continuous, discrete or mixed, with poles, jumps, heavy tails and infinite values.
 
 \tabular{ll}{
 \strong{sum} \tab \strong{u-error} \cr
@@ -41,7 +41,8 @@ a discrete one is 0, and truncating to it is an error. Values within 1e-296 of e
 }
 \section{Method}{
 A draw of \code{rlaw()} from a fixed sum takes its terms' uniforms in order: all the terms of the first
-component, then those of the next, at most 1e6 in all. A draw from a random sum inverts one uniform.
+component, then those of the next, at most 1e6 in all. A draw from a random sum inverts one uniform. If
+that sum can have no table, \code{rlaw()} draws the count and then adds up so many terms.
 
 The distribution is worked out when it is first needed, and kept while that law object is in use. It
 is not saved with the law.

@@ -6,17 +6,13 @@
 #include <R_ext/Visibility.h>
 
 /* These take one argument. */
-#include "entries-arithmetic.h"
-#include "entries-multivariate.h"
-#include "entries-per-draw.h"
-#include "entries-survival.h"
-#include "entries-user.h"
 #define ENTRIES(X) \
-  X(atoms_of) X(facts_of) X(has_cdf) X(log_mass_between) X(moments_of) X(new_law) X(weights_within) \
-  X(check_source) X(describe) X(families) X(find_bound) X(intact) X(least) \
-  X(merge_weights) X(reject) X(scale_weights) X(seal) X(simd_path) X(spread_points) \
-  X(step_envelope) X(target_values) \
-  ARITHMETIC(X) MULTIVARIATE(X) PER_DRAW(X) SURVIVAL(X) USER(X)
+  X(atoms_of) X(audit_family) X(check_source) X(choose_draws) X(choose_ways) X(covariance_root) \
+  X(describe) X(describe_sum) X(facts_of) X(families) X(find_bound) X(has_cdf) X(intact) \
+  X(joint_moments) X(later_entries) X(listed_weights) X(log_mass_between) X(match_copula) \
+  X(merge_weights) X(moments_of) X(new_law) X(reject) X(row_density) X(scale_weights) X(seal) \
+  X(search_family) X(set_up_law) X(set_up_survival) X(settle_accuracy) X(simd_path) \
+  X(spread_points) X(step_envelope) X(target_values) X(weights_within)
 
 #define DEFINE(name)       \
   SEXP wrap__##name(SEXP); \

@@ -7,7 +7,6 @@ pub mod foreign;
 mod frame;
 pub mod making;
 pub mod multivariate;
-pub mod numerics;
 pub mod per_draw;
 pub mod points;
 pub mod rejection;
@@ -22,7 +21,6 @@ extendr_api::extendr_module! {
     use foreign;
     use making;
     use multivariate;
-    use numerics;
     use per_draw;
     use points;
     use rejection;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use extendr_api::prelude::*;
 use variates_engine::core::uniform::Source;
-use variates_engine::core::{downcast, Law, Nature, Tabulated};
+use variates_engine::core::{downcast, Law, Nature};
 use variates_engine::draw::rejection::ratio::Ratio;
 use variates_engine::draw::rejection::refusal::{self, Given};
 use variates_engine::draw::rejection::target::{Form, Target};
@@ -80,7 +80,7 @@ impl Details {
         if law.shape().nature == Nature::Discrete && law.shape().gaps {
             self.points.extend(law.atoms(context, MOST_POINTS)?.unwrap_or_default());
         }
-        let rows = Tabulated::table_of(&**law, context)?
+        let rows = law.kept_table(context)?
             .iter()
             .flat_map(|table| &table.rows)
             .collect::<Vec<_>>();

@@ -77,11 +77,6 @@ impl Tabulated {
         &*self.law
     }
 
-    /// The table of a law that has one, made now if it has waited.
-    pub fn table_of<'a>(law: &'a dyn Law, context: &mut Context) -> Result<Option<&'a Table>> {
-        law.kept_table(context)
-    }
-
     fn table(&self, context: &mut Context) -> Result<Option<&InverseTable>> {
         let make = || {
             let table = self.law.inverse_table(&mut context.with(Draws::Same(0)))?;

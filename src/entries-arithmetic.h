@@ -1,1 +1,0 @@
-#define ARITHMETIC(X) X(describe_sum)
