@@ -80,10 +80,8 @@ impl Details {
         if law.shape().nature == Nature::Discrete && law.shape().gaps {
             self.points.extend(law.atoms(context, MOST_POINTS)?.unwrap_or_default());
         }
-        let rows = law.kept_table(context)?
-            .iter()
-            .flat_map(|table| &table.rows)
-            .collect::<Vec<_>>();
+        let rows =
+            law.kept_table(context)?.iter().flat_map(|table| &table.rows).collect::<Vec<_>>();
         self.points.extend(rows.iter().map(|row| row.0[1]).filter(|x| x.is_finite()));
         match downcast::<Mixture>(&**law).map(|mixture| mixture.parts(0)) {
             Some(parts) if parts.len() <= MOST_PARTS => {

@@ -32,7 +32,7 @@ impl Foreign {
             } else {
                 Tails::Rough
             },
-            foreign: true,
+            by_function: true,
             period: facts.field("period").number().map_or(1, |period| (period as usize).max(1)),
             ..Shape::of(if whole { Nature::Discrete } else { Nature::Continuous })
         };
@@ -115,7 +115,7 @@ impl OpenForeign {
         let whole = law.field("whole").flag().ok_or_else(|| damaged("whole"))?;
         let shape = Shape {
             whole,
-            foreign: true,
+            by_function: true,
             period: common_period(fixed.iter().map(|x| x.count().max(1))),
             ..Shape::of(if whole { Nature::Discrete } else { Nature::Continuous })
         };

@@ -17,7 +17,7 @@ const FEW: f64 = 64.0;
 pub(crate) fn open_end<L: Law + ?Sized>(law: &L, lower: f64) -> f64 {
     match law.shape() {
         shape if shape.whole => lower.ceil() - 1.0,
-        shape if shape.nature == Nature::Continuous && !shape.foreign => lower,
+        shape if shape.nature == Nature::Continuous && !shape.by_function => lower,
         _ if lower == f64::MIN => lower,
         _ => lower.next_down(),
     }

@@ -67,7 +67,7 @@ pub struct Shape {
     pub tails: Tails,
     /// Whether the user's own functions answer for it. They may have atoms anywhere, and may be slow
     /// or fail far outside the mass.
-    pub foreign: bool,
+    pub by_function: bool,
     /// After how many draws its parameters repeat: 1 if they are the same for all.
     pub period: usize,
     /// False if `period` is only the length of its longest vector.
@@ -91,7 +91,7 @@ impl Shape {
             whole: false,
             gaps: false,
             tails: Tails::Precise,
-            foreign: false,
+            by_function: false,
             period: 1,
             periodic: true,
             uniforms: 1,
@@ -117,7 +117,7 @@ impl Shape {
             whole: all(&|shape| shape.whole),
             gaps: true,
             tails: if precise { Tails::Precise } else { Tails::Rough },
-            foreign: !all(&|shape| !shape.foreign),
+            by_function: !all(&|shape| !shape.by_function),
             periodic: all(&|shape| shape.periodic),
             ..Self::of(nature)
         }

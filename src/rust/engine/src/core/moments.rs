@@ -100,7 +100,7 @@ pub(crate) fn of_quantiles<L: Law + ?Sized>(
     f: &dyn Fn(f64) -> f64,
 ) -> Result<Moments> {
     let shape = law.shape();
-    let depths: &[usize] = match (shape.tails, shape.foreign) {
+    let depths: &[usize] = match (shape.tails, shape.by_function) {
         (Tails::Precise, _) => &[octaves_above(law.floors()).min(120)],
         (Tails::Rough, false) => &[20],
         (Tails::Rough, true) => &[30, 38],

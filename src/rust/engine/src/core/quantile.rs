@@ -77,7 +77,7 @@ pub fn exact_quantiles<L: Law + ?Sized>(
     out: &mut [f64],
 ) -> Result<()> {
     let shape = law.shape();
-    if shape.foreign && shape.period > 1 && p.len() > BLOCK {
+    if shape.by_function && shape.period > 1 && p.len() > BLOCK {
         // A law of many subjects keeps only so many of them solved from one round to the next.
         return blocks(p.len()).try_for_each(|(first, len)| {
             let context = &mut context.with(context.draws.skip(first));
@@ -194,7 +194,7 @@ pub(crate) fn whole_numbers_reached<L: Law + ?Sized>(
         let [lower, upper] = law.ends(context.draw(0));
         return Ok(Some(if lower == upper { vec![lower] } else { Vec::new() }));
     }
-    let last_tail = if shape.foreign { FOREIGN_TAIL } else { COVERED_FROM / 2.0 };
+    let last_tail = if shape.by_function { FOREIGN_TAIL } else { COVERED_FROM / 2.0 };
     let from = quantile_at(law, context, COVERED_FROM, Scale::LOWER)?;
     let to = quantile_at(law, context, last_tail, Scale::UPPER)?;
     Ok(whole_numbers([from, to], most))

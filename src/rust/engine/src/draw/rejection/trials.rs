@@ -130,7 +130,7 @@ impl Trials<'_> {
     ) -> Result<(Ending, Record)> {
         let mut record = Record::default();
         let calls_back = self.proposal.calls_back()
-            || self.ratio.as_ref().is_some_and(|ratio| ratio.proposal.shape().foreign);
+            || self.ratio.as_ref().is_some_and(|ratio| ratio.proposal.shape().by_function);
         let piece = if calls_back { CALLBACK_BLOCK } else { PIECE };
         let [mut uniforms, mut y, mut values] = [const { Vec::new() }; 3];
         let [mut u, mut ratios, mut kept] = [piece; 3].map(Scratch::new);

@@ -312,7 +312,7 @@ impl Law for Compound {
 
     fn floors(&self) -> [f64; 2] {
         let own = self.family.shape();
-        let is_precise = |shape: Shape| shape.tails == Tails::Precise && !shape.foreign;
+        let is_precise = |shape: Shape| shape.tails == Tails::Precise && !shape.by_function;
         match self.only_parameter().ok().filter(|law| is_precise(own) && is_precise(law.shape())) {
             Some(law) if downcast::<Listed>(law).is_some() => law.floors(),
             Some(law) if law.shape().nature != Nature::Discrete => {

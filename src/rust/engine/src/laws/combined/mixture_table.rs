@@ -74,7 +74,7 @@ impl<'a> Separated<'a> {
             context.host.poll()?;
             let shape = law.shape();
             let (mut reach, mut median) = (law.ends(context.draw(0)), [f64::NAN]);
-            if shape.tails == Tails::Precise && !shape.foreign {
+            if shape.tails == Tails::Precise && !shape.by_function {
                 for (end, scale) in reach.iter_mut().zip([Scale::LOG_LOWER, Scale::LOG_UPPER]) {
                     *end = quantile_at(&**law, context, NEGLIGIBLE.ln(), scale)?;
                 }

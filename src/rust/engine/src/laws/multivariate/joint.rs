@@ -117,7 +117,7 @@ impl Law for Joint {
         let (d, shapes) = (self.margins.len(), || self.margins.iter().map(|own| own.law.shape()));
         Shape {
             exact_density: shapes().all(|shape| shape.exact_density),
-            foreign: shapes().any(|shape| shape.foreign),
+            by_function: shapes().any(|shape| shape.by_function),
             period: common_period(shapes().map(|shape| shape.period)),
             periodic: shapes().all(|shape| shape.periodic),
             ..shape(d, d + usize::from(self.df.is_finite()))

@@ -49,7 +49,7 @@ impl Margin {
         if shape.period == 1 {
             return self.moments_of_draw(&mut context.with(Draws::Same(0)));
         }
-        let most = if shape.foreign { MOST_QUADRATURES } else { usize::MAX };
+        let most = if shape.by_function { MOST_QUADRATURES } else { usize::MAX };
         let per_draw = self.law.per_draw();
         let longest = per_draw.iter().map(Values::count).fold(1, usize::max);
         let count = if shape.period > LONGEST_PERIOD { longest } else { shape.period };

@@ -37,7 +37,7 @@ impl Many {
             whole: model.listing.as_ref().map_or(model.on_whole_numbers(), Listing::is_whole),
             gaps: true,
             tails: if model.is_listed() { Tails::Precise } else { Tails::Rough },
-            foreign: true,
+            by_function: true,
             period: model.period,
             ..Shape::of(nature)
         };

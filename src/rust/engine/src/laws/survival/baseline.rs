@@ -50,7 +50,7 @@ pub(super) trait Baseline {
 pub(super) fn shape_of(function: &dyn Function, has_atoms: bool) -> Shape {
     Shape {
         tails: Tails::Rough,
-        foreign: true,
+        by_function: true,
         period: common_period(columns_of(function).iter().map(Values::count)),
         ..Shape::of(if has_atoms { Nature::Mixed } else { Nature::Continuous })
     }

@@ -42,7 +42,7 @@ impl EventTimes {
         if let Some(cause) = &findings.limit {
             // A table or a family has a tail beyond its digits, where a user's function has none.
             match &form {
-                Form::Law(own) if asked.is_none() && !own.law().shape().foreign => {
+                Form::Law(own) if asked.is_none() && !own.law().shape().by_function => {
                     warn_of_accuracy(context, findings.u_error, cause)?
                 }
                 _ => settle_accuracy(context, findings.u_error, asked, cause)?,

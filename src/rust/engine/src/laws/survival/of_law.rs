@@ -153,7 +153,7 @@ impl Baseline for OfLaw {
 
     fn shape(&self) -> Shape {
         let own = self.law().shape();
-        Shape { foreign: own.foreign || own.tails == Tails::Rough, ..own }
+        Shape { by_function: own.by_function || own.tails == Tails::Rough, ..own }
     }
 
     fn per_draw(&self) -> Vec<Values> {

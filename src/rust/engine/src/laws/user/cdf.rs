@@ -102,7 +102,7 @@ impl Law for FromCdf {
             exact_density: false,
             gaps: true,
             tails: Tails::Rough,
-            foreign: true,
+            by_function: true,
             ..Shape::of(self.nature)
         }
     }

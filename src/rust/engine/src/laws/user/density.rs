@@ -146,7 +146,7 @@ fn check_drops(
 
 impl Law for FromDensity {
     fn shape(&self) -> Shape {
-        Shape { tails: Tails::Rough, foreign: true, cost: 0.0, ..Shape::of(Nature::Continuous) }
+        Shape { tails: Tails::Rough, by_function: true, cost: 0.0, ..Shape::of(Nature::Continuous) }
     }
 
     fn ends(&self, _: usize) -> [f64; 2] {

@@ -128,7 +128,7 @@ impl Law for FromQuantile {
         Shape {
             exact_density: matches!(self.partner, Some(Continuous::Density(_))),
             tails: Tails::Rough,
-            foreign: true,
+            by_function: true,
             ..Shape::of(if self.atoms.is_empty() { Nature::Continuous } else { Nature::Mixed })
         }
     }

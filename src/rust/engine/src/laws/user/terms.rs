@@ -48,7 +48,7 @@ impl Terms {
             Contents::Listed { points, weights, left_out } => {
                 let left_out = LeftOut::of(&left_out, &weights)?;
                 let kept = Listed::new(points, weights, Some(support))?;
-                let shape = Shape { tails: Tails::Rough, foreign: true, ..kept.shape() };
+                let shape = Shape { tails: Tails::Rough, by_function: true, ..kept.shape() };
                 (Arc::new(kept), shape, left_out)
             }
             Contents::Series { parts, unsettled } => {
