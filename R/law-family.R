@@ -61,7 +61,7 @@ family_truncate_each <- function(dist, bounds) {
   if (any(pmin(lengths(old), lengths(bounds)) > 1 & lengths(old) != lengths(bounds))) {
     return(truncated_law(dist, bounds))
   }
-  if (max(bounds[[1]]) > max(old[[2]]) || min(bounds[[2]]) < min(old[[1]])) {
+  if (isTRUE(max(bounds[[1]]) > max(old[[2]]) || min(bounds[[2]]) < min(old[[1]]))) {
     no_mass_within(c(max(bounds[[1]]), min(bounds[[2]])))
   }
   draft <- untruncated_draft(dist)

@@ -41,8 +41,9 @@ error that names the draw.
 
 Ratios from 1e-8 to 1e8 and late entry keep their accuracy with \code{hazard}, \code{cumhazard} and
 families. They can need digits that \code{survival} has rounded away, as can a hazard written as
-\code{f(t) / (1 - F(t))}, or a law whose table does not reach far into its tail. With \code{tol} left out, an error up to 1e-4 is then a warning of class
-\code{variates_accuracy}, and a larger one is refused. A time past 1e150, where formulas overflow, may
+\code{f(t) / (1 - F(t))}. With \code{tol} left out, an error up to 1e-4 is then a warning of class
+\code{variates_accuracy}, and a larger one is refused. A law whose table does not reach far enough into
+its tail gives that warning too, with the error's size. A time past 1e150, where formulas overflow, may
 come out as \code{Inf}. A hazard that takes over 2 million evaluations to follow to the event, as one
 with 50,000 cycles or jumps before it does, is refused: give \code{cumhazard} or a \code{horizon}.
 }

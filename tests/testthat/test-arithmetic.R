@@ -181,7 +181,13 @@ test_that("laws for each draw can be shifted for each draw, and mixed", {
 })
 
 test_that("a factor is refused as an operand, where R leaves the choice to its methods", {
-  skip_if(getRversion() < "4.3.0")
-  expect_refusal(z + factor("a"), "laws and numbers")
-  expect_refusal(factor("a") * z, "laws and numbers")
+  refused <- function(code) {
+    if (getRversion() >= "4.3.0") {
+      expect_refusal(code, "laws and numbers")
+    } else {
+      expect_warning(expect_error(code), "Incompatible methods")
+    }
+  }
+  refused(z + factor("a"))
+  refused(factor("a") * z)
 })

@@ -176,10 +176,12 @@ test_that("small questions on many steps, and on a law with a law as parameter, 
   expect_close(
     rinvt(dist = law_survival(frail, hazard_ratio = 2), u = u), times(u, 2), 1e-6, 1
   )
-  expect_close(
-    inverse_of(law_survival(frail, hazard_ratio = 1:199 / 50, lower = 1)),
-    2 * times(meeting_levels, 1:199 / 50) + 1, 1e-6
+  # The least ratio reaches farther into the tail than the baseline is known.
+  expect_warning(
+    late <- law_survival(frail, hazard_ratio = 1:199 / 50, lower = 1),
+    class = "variates_accuracy"
   )
+  expect_close(inverse_of(late), 2 * times(meeting_levels, 1:199 / 50) + 1, 1e-6)
   expect_close(
     inverse_of(law_survival(2 * frail, hazard_ratio = 2)), 2 * times(meeting_levels, 2), 1e-6, 1
   )
@@ -204,10 +206,5 @@ test_that("faulty arguments get the package's own error", {
   refused(rlaw(2, law_multinom(3, per_draw(1:2))))
   refused(rlaw(2, law_mvnorm(per_draw(1:2))))
 
-  # R warns, before any method runs, that a law and a factor have different ones.
-  suppressWarnings({
-    refused(law("exp") + factor("a"))
-    refused(factor(1:2) * law("exp"))
-  })
   refused(law("exp") + "a")
 })
