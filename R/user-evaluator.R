@@ -149,6 +149,11 @@ draw_codes <- function(x) {
   if (is.factor(x) || !is_numbers(unclass(x))) first_equal(x) else unclass(x)
 }
 
+show_inputs <- function(user, draw, ...) {
+  columns <- Filter(Negate(is.list), user_columns(user, list(...), draw))
+  toString(vapply(columns, format, "", digits = 7))
+}
+
 show_arguments <- function(user, draw) {
   shown <- Filter(Negate(is.list), user$varying)
   values <- vapply(shown, function(x) format(for_draws(x, draw), digits = 7), "")

@@ -214,3 +214,10 @@ test_that("a horizon that nobody lives to see cures nobody", {
   dist <- law_survival("exp", lower = 1:50 / 50, hazard_ratio = 1 + 50:1 / 50, horizon = 1000)
   expect_identical(summary(dist)$type, "continuous")
 })
+
+test_that("a transform that is undefined at a label names the label", {
+  answers <- law_discrete(1:2, c("yes", "no"))
+  dist <- law_transform(function(x) ifelse(x == "no", NA, 1), answers)
+  expect_error(rlaw(9, dist, seed = 1), "at (no)", fixed = TRUE, class = "variates_error")
+  expect_error(plaw(1, dist), "at (no)", fixed = TRUE, class = "variates_error")
+})

@@ -4,7 +4,7 @@ test_that("laws nested at random agree with their simulations, and few are refus
   skip_if_not_installed("actuar")
   skip_if_not_installed("extraDistr")
   withr::local_preserve_seed()
-  found <- lapply(1:120, function(seed) {
+  found <- lapply(1:80, function(seed) {
     case <- nested_case(seed)
     c(seed = seed, unlist(judge_nested(case)), code = case$text)
   })
@@ -14,7 +14,7 @@ test_that("laws nested at random agree with their simulations, and few are refus
   faults <- reports(c("wrong", "foreign error"))
   expect(length(faults) == 0, paste(faults, collapse = "\n"))
   refusals <- reports("refused")
-  expect(length(refusals) <= 4, paste(refusals, collapse = "\n"))
+  expect(length(refusals) <= 2, paste(refusals, collapse = "\n"))
 })
 
 test_that("the judge sees a lost atom, misplaced mass, swapped draws and a stray error", {

@@ -141,6 +141,11 @@ impl Function for UserFunction {
         Self::read((&bound).into(), View::null(), View::from(&user).field("laws")).map(Some)
     }
 
+    fn show_inputs(&self, inputs: &[f64], draw: usize) -> Result<String> {
+        let shown = self.ask(c"show_inputs", &[&[draw as f64 + 1.0], inputs].concat())?;
+        Ok(View::from(&shown).text_at(0).unwrap_or_default().into())
+    }
+
     fn show_arguments(&self, draw: usize) -> Result<Vec<String>> {
         let shown = self.ask(c"show_arguments", &[draw as f64 + 1.0])?;
         Ok((0..).map_while(|i| View::from(&shown).text_at(i)).map(String::from).collect())

@@ -86,6 +86,11 @@ pub trait Function: Send + Sync {
         Ok(None)
     }
 
+    /// What it is called with at one point, for a message.
+    fn show_inputs(&self, inputs: &[f64], _draw: usize) -> Result<String> {
+        Ok(inputs.iter().map(|&x| Short(x).to_string()).collect::<Vec<_>>().join(", "))
+    }
+
     /// A draw's own arguments for a message, each as `` `k` = 2 ``.
     fn show_arguments(&self, _draw: usize) -> Result<Vec<String>> {
         Ok(Vec::new())

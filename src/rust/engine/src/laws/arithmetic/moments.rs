@@ -149,7 +149,7 @@ fn values_at_atoms(
 ) -> Result<Vec<f64>> {
     let y = values(f, context, points)?;
     match (0..y.len()).find(|&i| y[i].is_nan() && masses[i] > NEGLIGIBLE) {
-        Some(i) => Err(undefined(&points[i..=i])),
+        Some(i) => Err(undefined(f, &points[i..=i], 0)),
         None => Ok(y),
     }
 }

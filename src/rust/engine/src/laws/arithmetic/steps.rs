@@ -81,7 +81,7 @@ pub fn image(law: &dyn Law, f: &dyn Function, context: &mut Context) -> Result<O
     for (&[x, y], pair) in lasts.iter().zip(levels.windows(2)) {
         match pair[1].minus(pair[0]) {
             mass if !y.is_nan() => values.push([y, mass, y.abs()]),
-            mass if mass > NEGLIGIBLE => return Err(undefined(&[x])),
+            mass if mass > NEGLIGIBLE => return Err(undefined(f, &[x], 0)),
             mass => lost += mass,
         }
     }

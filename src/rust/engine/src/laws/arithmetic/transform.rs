@@ -240,9 +240,8 @@ impl Sampler for Applied {
         let inputs: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
         self.function.evaluate(context, Asking::ForDraws, &inputs, out)?;
         let Some(row) = out.iter().position(|y| y.is_nan()) else { return Ok(()) };
-        let numbers = self.function.per_draw().iter().filter(|argument| argument.is_number);
-        let own = numbers.map(|argument| argument.values.at(context.draw(row)));
-        Err(undefined(&inputs.iter().map(|x| x[row]).chain(own).collect::<Vec<_>>()))
+        let at: Vec<f64> = inputs.iter().map(|x| x[row]).collect();
+        Err(undefined(&*self.function, &at, context.draw(row)))
     }
 
     fn uniforms(&self) -> usize {

@@ -42,7 +42,7 @@ impl Measure {
             if !y.is_nan() {
                 values.push([y, mass, y.abs()]);
             } else if mass > NEGLIGIBLE {
-                return Err(undefined(&[x]));
+                return Err(undefined(function, &[x], 0));
             } else {
                 lost += mass;
             }

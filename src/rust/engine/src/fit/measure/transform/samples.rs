@@ -1,6 +1,5 @@
 //! Looks at a function wherever a law has mass, closely enough to see where it turns.
 
-use crate::error::Short;
 use crate::fit::measure::curve::Curve;
 use crate::fit::measure::piece::Place;
 use crate::fit::measure::Work;
@@ -42,12 +41,13 @@ pub fn too_intricate(what: &str) -> Error {
     Error::Function(format!("its function has too many {what} where the law has mass"))
 }
 
-pub fn undefined(arguments: &[f64]) -> Error {
-    let shown: Vec<String> = arguments.iter().map(|&x| Short(x).to_string()).collect();
-    Error::Input(format!(
-        "`f` is NaN or NA at ({}). It must be defined wherever its laws have mass.",
-        shown.join(", ")
-    ))
+pub fn undefined(function: &dyn Function, inputs: &[f64], draw: usize) -> Error {
+    let refusal = |at: String| {
+        Error::Input(format!(
+            "`f` is NaN or NA at ({at}). It must be defined wherever its laws have mass."
+        ))
+    };
+    function.show_inputs(inputs, draw).map_or_else(|error| error, refusal)
 }
 
 /// A point inside a cell.
@@ -146,7 +146,7 @@ impl Operand<'_, '_> {
         let mass = |pair: &[Sample]| self.mass(pair[0].x, pair[1].x);
         let lost: f64 = failures().map(mass).sum();
         match failures().max_by(|a, b| mass(a).total_cmp(&mass(b))) {
-            Some(pair) if lost > 1e-11 => Err(undefined(&[pair[0].x])),
+            Some(pair) if lost > 1e-11 => Err(undefined(self.function, &[pair[0].x], 0)),
             _ => Ok((samples.iter().copied().filter(|sample| !sample.y.is_nan()).collect(), lost)),
         }
     }
