@@ -1,7 +1,7 @@
 //! Takes in a law as a measure: lists its atoms, and has a curve fitted to what is left of its cdf.
 
 use super::computation::as_no_table;
-use crate::core::{self, no_cdf, Law, Nature, Tails, ROUGH_FLOOR};
+use crate::core::{self, no_cdf, Law, Nature, Shape, Tails, ROUGH_FLOOR, SEARCH_COST};
 use crate::fit::measure::{Atoms, Facts, Measure, Query, Reading, Work, DEPTH};
 use crate::function::Context;
 use crate::numeric::probability::Scale;
@@ -88,7 +88,11 @@ pub fn measure_of(law: &dyn Law, context: &mut Context, reach: Reach) -> Result<
     }
     // What is left of a tail once its atoms are taken off has their rounding.
     let rounding = if atoms.is_empty() { 0.0 } else { 2.0 * ROUGH_FLOOR };
-    let floor = law.floors().into_iter().fold(rounding, f64::max);
+    // A cdf that is a quadrature has too few digits to be fitted far into its tails in good time.
+    let Shape { tails, by_function, cost, .. } = law.shape();
+    let is_integrated = tails == Tails::Rough && !by_function && cost >= SEARCH_COST;
+    let least = if is_integrated { rounding.max(ROUGH_FLOOR) } else { rounding };
+    let floor = law.floors().into_iter().fold(least, f64::max);
     let knots = [law.knots(draw), atoms.points.clone()].concat();
     let facts = Facts { mass, ends: law.ends(draw), knots, floors: [floor; 2], grains: Vec::new() };
     let steps = Reading::new(Measure::discrete(atoms.clone()));
