@@ -63,6 +63,11 @@ readable_range <- function(view) {
   listed <- view$type == "discrete" && view$gaps
   near <- abs(support - ends) <= pmax(0.35 * diff(ends), if (listed) 8 else 0)
   ends[near] <- support[near]
+  with_margins(ends, view)
+}
+
+# Room for the atoms at the ends.
+with_margins <- function(ends, view) {
   margin <- if (view$type == "continuous") {
     0
   } else {

@@ -26,7 +26,7 @@ end_call <- function(state, refusal) {
 evaluator <- function(user, asking, state) {
   bound <- user$bound
   alive <- asking == "astray"
-  forgives <- alive || asking == "set-up"
+  forgives <- asking %in% c("astray", "set-up")
   f <- NULL
   start <- function(forgive) {
     f <<- batches_for(bound, asking)
@@ -37,12 +37,11 @@ evaluator <- function(user, asking, state) {
     f <<- with_progress(f, user, asking, state)
   }
   start(FALSE)
-  plain <- is.null(bound[["proposal"]]) &&
-    length(user$varying) + length(user$laws) + length(bound[["listed"]]) == 0
+  plain <- takes_inputs_as_they_are(user)
   evaluate <- function(draws, ...) {
     if (plain) f(...) else do.call(f, user_columns(user, list(...), draws), quote = TRUE)
   }
-  if (!is.null(bound[["which"]])) evaluate <- naming_draw(evaluate, bound$which)
+  evaluate <- naming_draw(evaluate, bound[["which"]])
   if (asking == "draws") {
     return(evaluate)
   }
@@ -73,8 +72,16 @@ evaluator <- function(user, asking, state) {
   if (is.null(user$laws)) checked else for_table(checked, user)
 }
 
+takes_inputs_as_they_are <- function(user) {
+  is.null(user$bound[["proposal"]]) &&
+    length(user$varying) + length(user$laws) + length(user$bound[["listed"]]) == 0
+}
+
 # Has the refusals of one draw's function say which draw they are about.
 naming_draw <- function(evaluate, which) {
+  if (is.null(which)) {
+    return(evaluate)
+  }
   force(evaluate)
   function(...) {
     withCallingHandlers(evaluate(...), variates_error = function(e) {

@@ -27,6 +27,10 @@ all_fail <- function(f, columns, places, tries) {
   is.na(Position(function(place) !inherits(values_or_failure(f, columns, place), "error"), across))
 }
 
+fails_throughout <- function(f, columns, places) {
+  length(places) == length(columns[[1]]) && all_fail(f, columns, places, 12)
+}
+
 # A look at the middle value mostly saves a pass over all.
 shows_mass <- function(values) {
   middle <- values[length(values) %/% 2]
@@ -44,7 +48,7 @@ forgiving <- function(f, alive = FALSE) {
       return(outcome)
     }
     count <- length(places)
-    if (!alive && count == length(columns[[1]]) && all_fail(f, columns, places, 12)) stop(outcome)
+    if (!alive && fails_throughout(f, columns, places)) stop(outcome)
     if (count <= failing_run && all_fail(f, columns, places, 4)) {
       last <<- outcome
       return(rep(NaN, count))

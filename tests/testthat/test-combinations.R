@@ -221,3 +221,11 @@ test_that("a transform that is undefined at a label names the label", {
   expect_error(rlaw(9, dist, seed = 1), "at (no)", fixed = TRUE, class = "variates_error")
   expect_error(plaw(1, dist), "at (no)", fixed = TRUE, class = "variates_error")
 })
+
+test_that("a refusal of one draw's function says which draw", {
+  shaped <- function(x, a) if (a == 3) rep("none", length(x)) else dexp(x, a)
+  expect_error(
+    rinvt(3, pdf = shaped, a = per_draw(1:3), lower = 0), "^For draw 3",
+    class = "variates_error"
+  )
+})
