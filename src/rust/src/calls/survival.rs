@@ -4,7 +4,7 @@ use std::any::Any;
 
 use extendr_api::prelude::*;
 use variates_engine::core::Law;
-use variates_engine::laws::survival::{EventTimes, Form, Hazard, Search, SharedIntegral};
+use variates_engine::laws::survival::{EventTimes, Form, Hazard, HazardSearch, SharedIntegral};
 use variates_engine::Result;
 
 use crate::r::{self, View};
@@ -46,7 +46,7 @@ fn set_up_survival(model: Robj) -> Robj {
 }
 
 fn hazard_fields(hazard: &Hazard) -> Result<Robj> {
-    let Search { scale, depth, reach, step, hints } = &hazard.search;
+    let HazardSearch { scale, depth, reach, step, hints } = &hazard.search;
     let search = record!(scale: scale, depth: depth, reach: reach, step: step, hints: &hints[..])?;
     let Some(integrals) = &hazard.integrals else { return record!(search: search) };
     let saved = |SharedIntegral { integral, .. }: &SharedIntegral| {

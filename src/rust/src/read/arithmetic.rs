@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use variates_engine::core::Law;
 use variates_engine::error::ensure;
-use variates_engine::laws::arithmetic::{Derived, Formula, Term, WeightedSum};
+use variates_engine::laws::arithmetic::{Derived, Operator, Term, WeightedSum};
 use variates_engine::Result;
 
 use crate::function::UserFunction;
@@ -24,9 +24,9 @@ pub fn read(law: View, depth: usize) -> Result<Arc<dyn Law>> {
             let (bound, laws) = (fields.get("f")?, fields.get("components")?);
             let function = UserFunction::read(bound, law.field("varying"), laws)?;
             let formula = match law.field("operator").text() {
-                Some("*") => Formula::Product,
-                Some("/") => Formula::Ratio,
-                _ => Formula::Other,
+                Some("*") => Operator::Product,
+                Some("/") => Operator::Ratio,
+                _ => Operator::Other,
             };
             Derived::transform(function, parts(law, depth)?, formula)?
         }

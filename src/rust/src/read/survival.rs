@@ -7,8 +7,8 @@ use variates_engine::error::ensure;
 use variates_engine::fit::subject::curve::RayIntegral;
 use variates_engine::fit::subject::hazard::{Ending, Integral};
 use variates_engine::laws::survival::{
-    Cohort, Cumulative, EventTimes, Findings, Form, Hazard, Integrals, OfLaw, Search,
-    SharedIntegral, Source, Stage, Written,
+    Cohort, Cumulative, EventTimes, Findings, Form, GivenBaseline, Hazard, HazardSearch, Integrals,
+    OfLaw, SharedIntegral, Stage, Written,
 };
 use variates_engine::Result;
 
@@ -34,16 +34,16 @@ pub fn read(law: View, depth: usize) -> Result<Arc<dyn Law>> {
     };
     let has_atoms = !findings.atoms.is_empty();
     let form = match source {
-        Source::Hazard(function) => {
+        GivenBaseline::Hazard(function) => {
             let search = search(model.inner("search"))?;
             Form::Hazard(Hazard::new(function, cohort, search, integrals(model)?, has_atoms)?)
         }
-        Source::Cumulative(function, written) => {
+        GivenBaseline::Cumulative(function, written) => {
             let least_atom = has_atoms.then_some(findings.u_error.max(cohort.tolerance));
             let scale = model.number("scale")?;
             Form::Cumulative(Cumulative::new(function, written, cohort, scale, least_atom)?)
         }
-        Source::Law(baseline) => {
+        GivenBaseline::Law(baseline) => {
             let stages = model.0.field("stages").elements().map(|own| stage(Record(own), depth));
             let kept = stages.collect::<Result<_>>()?;
             Form::Law(with_context(|c| OfLaw::new(c, &baseline, &cohort, kept))?)
@@ -52,14 +52,14 @@ pub fn read(law: View, depth: usize) -> Result<Arc<dyn Law>> {
     Ok(Arc::new(EventTimes::new(form, findings)?))
 }
 
-pub fn source(model: Record) -> Result<Source> {
+pub fn source(model: Record) -> Result<GivenBaseline> {
     let function = || UserFunction::read(model.get("f")?, model.0.field("varying"), View::null());
     Ok(match model.text("form")? {
-        "hazard" => Source::Hazard(function()?),
-        "cumhazard" => Source::Cumulative(function()?, Written::CumulativeHazard),
-        "survival" => Source::Cumulative(function()?, Written::Survival),
+        "hazard" => GivenBaseline::Hazard(function()?),
+        "cumhazard" => GivenBaseline::Cumulative(function()?, Written::CumulativeHazard),
+        "survival" => GivenBaseline::Cumulative(function()?, Written::Survival),
         // As a law of its own, so that every cohort shares what it has worked out.
-        "law" => Source::Law(read::part(model.get("baseline")?, 0)?),
+        "law" => GivenBaseline::Law(read::part(model.get("baseline")?, 0)?),
         _ => return Err(damaged("form")),
     })
 }
@@ -78,8 +78,8 @@ pub fn cohort(model: Record) -> Result<Cohort> {
     }
 }
 
-fn search(search: Record) -> Result<Search> {
-    Ok(Search {
+fn search(search: Record) -> Result<HazardSearch> {
+    Ok(HazardSearch {
         scale: search.number("scale")?,
         depth: search.number("depth")?,
         reach: search.number("reach")?,

@@ -47,7 +47,7 @@ pub struct Problem {
     pub upper: f64,
 }
 
-struct Bracket {
+struct Bisection {
     index: usize,
     too_low: i128,
     high_enough: i128,
@@ -72,7 +72,7 @@ pub fn least(
                 guess if guess.is_nan() => ((low + high) >> 1, high - low + 1),
                 guess => (lattice.rank(guess).clamp(low, high), 1),
             };
-            open.push(Bracket { index, too_low: low - 1, high_enough: high, next, stride });
+            open.push(Bisection { index, too_low: low - 1, high_enough: high, next, stride });
         }
     }
     while !open.is_empty() {

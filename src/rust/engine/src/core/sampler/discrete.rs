@@ -7,7 +7,7 @@ use crate::numeric::gather;
 use crate::numeric::guide::Guide;
 use crate::Result;
 
-enum Values {
+enum Outcomes {
     /// Counting up by one from this value.
     From(f64),
     Listed(Vec<f64>),
@@ -15,7 +15,7 @@ enum Values {
 
 pub struct Discrete {
     guide: Guide,
-    values: Values,
+    values: Outcomes,
 }
 
 impl Discrete {
@@ -24,9 +24,9 @@ impl Discrete {
         ensure(edges.len() == values.len(), "it has not one value for each weight")?;
         let guide = Guide::new(edges, bulk)?;
         let values = if (0u32..).zip(values).all(|(i, &x)| x == values[0] + f64::from(i)) {
-            Values::From(values[0])
+            Outcomes::From(values[0])
         } else {
-            Values::Listed(values.to_vec())
+            Outcomes::Listed(values.to_vec())
         };
         Ok(Self { guide, values })
     }
@@ -36,12 +36,12 @@ impl Sampler for Discrete {
     fn map(&self, context: &mut Context, u: &[f64], out: &mut [f64]) -> Result<()> {
         let path = context.path;
         self.guide.each_block(path, u, out, |_, slices, out| match &self.values {
-            &Values::From(first) => vectorize!(path, {
+            &Outcomes::From(first) => vectorize!(path, {
                 for (x, &slice) in out.iter_mut().zip(slices) {
                     *x = first + f64::from(slice as i32);
                 }
             }),
-            Values::Listed(values) => gather::doubles(path, values, slices, out),
+            Outcomes::Listed(values) => gather::doubles(path, values, slices, out),
         });
         Ok(())
     }

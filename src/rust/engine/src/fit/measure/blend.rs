@@ -4,7 +4,7 @@
 use super::atoms::Atoms;
 use super::convolve::Convolution;
 use super::curve::Curve;
-use super::fit::{self, Outline, Query, Source};
+use super::fit::{self, Outline, Query, TailSource};
 use super::piece::{Place, LANES};
 use super::{Work, DEPTH};
 use crate::numeric::float::{sums_after, sums_before, ulp};
@@ -231,7 +231,7 @@ impl Evaluation<'_, '_, '_> {
     }
 }
 
-impl Source for Evaluation<'_, '_, '_> {
+impl TailSource for Evaluation<'_, '_, '_> {
     fn tails(&mut self, queries: &[Query]) -> Result<Vec<f64>> {
         self.tails_by(0, queries)
     }

@@ -20,19 +20,22 @@ const EVEN_RATIO: f64 = 3.0;
 const DEEPEST: usize = 12;
 
 /// Gauss's rule on `[0, 1]`, and the weights that give the last two Legendre coefficients.
-struct Rule {
+struct CheckedGauss {
     nodes: Lanes,
     weights: [Lanes; 3],
 }
 
-static RULE: LazyLock<Rule> = LazyLock::new(|| {
+static RULE: LazyLock<CheckedGauss> = LazyLock::new(|| {
     let rule = const { gauss::<LANES>() };
     let coefficient = |degree: usize| {
         rule.map(|(x, weight)| {
             weight * legendre(degree, 2.0 * x - 1.0)[0] * (2 * degree + 1) as f64
         })
     };
-    Rule { nodes: rule.map(|(x, _)| x), weights: [0, LANES - 2, LANES - 1].map(coefficient) }
+    CheckedGauss {
+        nodes: rule.map(|(x, _)| x),
+        weights: [0, LANES - 2, LANES - 1].map(coefficient),
+    }
 });
 
 /// A stretch on which both factors keep their pieces. Each offset is exact at its own piece's ends.

@@ -1,7 +1,7 @@
 //! Fits a curve to the continuous part of a law, given its tails.
 
 use super::curve::Curve;
-use super::fit::{self, Outline, Query, Source};
+use super::fit::{self, Outline, Query, TailSource};
 use super::piece::Place;
 use super::{Work, DEPTH};
 use crate::error::Short;
@@ -36,7 +36,7 @@ struct Known<'a, 'b> {
     work: &'a mut Work<'b>,
 }
 
-impl Source for Known<'_, '_> {
+impl TailSource for Known<'_, '_> {
     fn tails(&mut self, queries: &[Query]) -> Result<Vec<f64>> {
         self.work.spend(CALL * queries.len())?;
         (self.tails)(queries)

@@ -1,7 +1,7 @@
 //! A law on the whole numbers from its cdf, which says itself where the mass is and when it has
 //! ended.
 
-use super::cover::{self, Values};
+use super::cover::{self, Evaluated};
 use super::ends::too_heavy;
 use super::panel::Span;
 use super::survey::{distances, COSTLY_REACH, FARTHEST, FIRST_RING};
@@ -87,10 +87,10 @@ pub fn from_cdf(f: &mut dyn Mapping, request: &Request, before: f64) -> Result<P
         Ok(x.iter().zip(f.evaluate(&inside)?).map(level).collect())
     };
     let (mut parts, noise) = if span.width() <= FEW_STEPS && request.cost != Cost::Growing {
-        (cover::list(&mut sum_before, &[span], Values::Sums)?, 0.0)
+        (cover::list(&mut sum_before, &[span], Evaluated::Sums)?, 0.0)
     } else {
         let covered =
-            cover::cover(&mut sum_before, &[span], &sums, Values::Sums)?.map_err(too_rough)?;
+            cover::cover(&mut sum_before, &[span], &sums, Evaluated::Sums)?.map_err(too_rough)?;
         (covered.parts, covered.noise)
     };
     parts.caps = caps.map(|cap| cap.map_or(Vec::new(), |cap| cap.pack().to_vec()));

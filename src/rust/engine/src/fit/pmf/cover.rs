@@ -26,7 +26,7 @@ const BUDGET: usize = 1 << 20;
 const MOST_ROUGH_SPOTS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Values {
+pub enum Evaluated {
     Terms,
     /// At `k`, the sum of the terms before `k`.
     Sums,
@@ -50,22 +50,22 @@ struct Fit {
     misfit: f64,
 }
 
-fn fit(span: Span, mut values: Series, seen: &[Probe], kind: Values) -> Fit {
-    let base = if kind == Values::Sums { values[0] } else { 0.0 };
+fn fit(span: Span, mut values: Series, seen: &[Probe], kind: Evaluated) -> Fit {
+    let base = if kind == Evaluated::Sums { values[0] } else { 0.0 };
     values.iter_mut().for_each(|y| *y -= base);
     let series = span.fit(values);
     let from = seen.partition_point(|p| p.x < span.first);
     let inside = seen[from..].iter().take_while(|p| p.x <= span.end);
     let mut miss = series[TERMS - 3..].iter().fold(0.0, |a: f64, c| a.max(c.abs()));
     let least = values.iter().fold(f64::INFINITY, |a, &y| a.min(y));
-    let unit = if kind == Values::Sums { 1.0 } else { least };
+    let unit = if kind == Evaluated::Sums { 1.0 } else { least };
     for p in inside {
         if miss > WORST_NOISE * unit {
             break;
         }
         miss = miss.max((chebyshev::value(&series, span.place(p.x)) - (p.y - base)).abs());
     }
-    if kind == Values::Terms {
+    if kind == Evaluated::Terms {
         let misfit = if miss == 0.0 { 0.0 } else { miss / least };
         return Fit { panel: Panel::new(span, span.spread(&series)), misfit };
     }
@@ -98,7 +98,7 @@ pub fn cover(
     f: &mut dyn Mapping,
     spans: &[Span],
     seen: &[Probe],
-    kind: Values,
+    kind: Evaluated,
 ) -> Result<std::result::Result<Covered, f64>> {
     let mut open: Vec<Attempt> =
         spans.iter().map(|&span| Attempt { span, parent: f64::INFINITY }).collect();
@@ -125,8 +125,8 @@ pub fn cover(
             let Some(Fit { panel, misfit }) = fit else { continue };
             let sibling = misfits.get(i ^ 1).copied().unwrap_or(0.0);
             let stalled = misfit.min(sibling) * PROGRESS > attempt.parent.max(misfit);
-            let moved = if kind == Values::Sums { misfit } else { misfit * panel.mass() };
-            let long = kind == Values::Terms
+            let moved = if kind == Evaluated::Sums { misfit } else { misfit * panel.mass() };
+            let long = kind == Evaluated::Terms
                 && (attempt.span.width() >= LISTED_IF_NOISY || moved.abs() < CLEAN);
             if misfit > CLEAN
                 && !(stalled && misfit <= if long { WORST_NOISE } else { HARMLESS_NOISE })
@@ -135,7 +135,7 @@ pub fn cover(
                 continue;
             }
             // Errors of a cdf do not add up, as each panel starts from the cdf's own value.
-            noise = if kind == Values::Sums { moved.max(noise) } else { noise + moved };
+            noise = if kind == Evaluated::Sums { moved.max(noise) } else { noise + moved };
             if moved > worst {
                 (worst, noisiest) = (moved, attempt.span.first);
             }
@@ -164,14 +164,14 @@ pub fn cover(
 }
 
 /// The positive terms of spans that are in order.
-pub fn list(f: &mut dyn Mapping, spans: &[Span], kind: Values) -> Result<Parts> {
+pub fn list(f: &mut dyn Mapping, spans: &[Span], kind: Evaluated) -> Result<Parts> {
     let x: Vec<f64> = spans.iter().flat_map(|span| whole_numbers(span.first, span.end)).collect();
     let y = f.evaluate(&x)?;
     let (mut parts, mut start) = (Parts::default(), 0);
     for span in spans {
         let mut reached = y[start];
         for i in start..start + span.width() as usize {
-            let term = if kind == Values::Sums { y[i + 1] - reached } else { y[i] };
+            let term = if kind == Evaluated::Sums { y[i + 1] - reached } else { y[i] };
             if term > 0.0 {
                 reached = y[i + 1];
                 parts.points.push(x[i]);

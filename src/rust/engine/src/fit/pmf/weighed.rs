@@ -1,7 +1,7 @@
 //! The terms that a survey saw, weighed: what is wrong with them, which of them can be drawn, and
 //! the law that they make, listed or summed.
 
-use super::cover::{self, Values};
+use super::cover::{self, Evaluated};
 use super::ends::{bad_term, cap_of, Ending, Side, Takeover};
 use super::panel::Span;
 use super::survey::{width, Sighted, FARTHEST, NORMALISED};
@@ -19,13 +19,13 @@ const NOISE_FLOOR: f64 = 1e-12;
 
 /// Turns the function's values into terms of at most about 1.
 #[derive(Clone, Copy)]
-struct Scale {
+struct Normaliser {
     log: bool,
     /// For logarithms the largest, and otherwise a power of two, which changes no ratio.
     unit: f64,
 }
 
-impl Scale {
+impl Normaliser {
     fn term(self, y: f64) -> f64 {
         if self.log {
             (y - self.unit).exp()
@@ -46,7 +46,7 @@ impl Scale {
 /// A survey's values as terms that are finite and not negative, and what it took to make them so.
 pub struct Terms {
     points: Vec<Probe>,
-    scale: Scale,
+    scale: Normaliser,
     mode: f64,
     total: f64,
     /// The mean distance from the mode, and the mean of its square.
@@ -61,7 +61,7 @@ impl Terms {
     pub fn new(f: &mut dyn Formula, survey: &Sighted, request: &Request) -> Result<Self> {
         let (top, seen, log) = (survey.top(), &survey.seen.0, survey.log);
         let unit = if log { top } else { (top / 2f64.ln()).floor().clamp(-1000.0, 1023.0).exp2() };
-        let scale = Scale { log, unit };
+        let scale = Normaliser { log, unit };
         let mut points: Vec<Probe> =
             seen.iter().map(|p| Probe { x: p.x, y: scale.term(p.y) }).collect();
         let deepest =
@@ -220,7 +220,7 @@ impl Terms {
     }
 
     fn finish(&mut self, parts: Parts, sum: f64, left_out: [Vec<f64>; 2]) -> Prepared {
-        let Scale { log, unit } = self.scale;
+        let Normaliser { log, unit } = self.scale;
         let (mass, shift) = match sum * unit {
             mass if !log && mass.is_finite() => (mass, 0.0),
             _ => (sum, self.scale.log_unit()),
@@ -285,7 +285,7 @@ impl Terms {
             };
             Ok(x.iter().zip(f.evaluate(x)?).map(term).collect())
         };
-        let covered = match cover::cover(&mut terms, &spans, points, Values::Terms)? {
+        let covered = match cover::cover(&mut terms, &spans, points, Evaluated::Terms)? {
             Ok(covered) => covered,
             Err(x) => return Ok(Err(x)),
         };

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 /// At some milliseconds a table, more than this would look hung.
 pub const MOST_TABLES: usize = 2000;
 /// Vectors of different lengths are followed for this many draws, to where they repeat together.
-const LONGEST_PERIOD: usize = 1_000_000;
+const FOLLOWED_DRAWS: usize = 1_000_000;
 
 /// What is done with the parts. A method with a context is about that context's one draw.
 pub trait Operation: Send + Sync {
@@ -70,7 +70,7 @@ pub struct Derived {
 /// After how many draws vectors of these lengths repeat together, unless that is far too many.
 pub fn short_period(lengths: &[usize]) -> Option<usize> {
     let period = common_period(lengths.iter().copied());
-    (period <= LONGEST_PERIOD || lengths.contains(&period)).then_some(period)
+    (period <= FOLLOWED_DRAWS || lengths.contains(&period)).then_some(period)
 }
 
 /// `None` for a refusal to tabulate.

@@ -22,4 +22,4 @@ mod transform;
 
 pub use derived::Derived;
 pub use sum::{Term, WeightedSum};
-pub use transform::Formula;
+pub use transform::Operator;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Derived, Formula, Term, WeightedSum};
+use super::{Derived, Operator, Term, WeightedSum};
 use crate::core::uniform::{Source, Stream};
 use crate::core::{resolve, Law, Purpose};
 use crate::function::{Asking, Context, Function, Standalone};
@@ -40,7 +40,7 @@ fn random_sum(term: &Arc<dyn Law>, count: &Arc<dyn Law>) -> Arc<dyn Law> {
 }
 
 fn image(f: fn(f64) -> f64, law: &Arc<dyn Law>) -> Arc<dyn Law> {
-    Arc::new(Derived::transform(Arc::new(f), vec![law.clone()], Formula::Other).unwrap())
+    Arc::new(Derived::transform(Arc::new(f), vec![law.clone()], Operator::Other).unwrap())
 }
 
 struct Times;
@@ -54,7 +54,7 @@ impl Function for Times {
 
 fn product(x: &Arc<dyn Law>, y: &Arc<dyn Law>) -> Arc<dyn Law> {
     let parts = vec![x.clone(), y.clone()];
-    Arc::new(Derived::transform(Arc::new(Times), parts, Formula::Product).unwrap())
+    Arc::new(Derived::transform(Arc::new(Times), parts, Operator::Product).unwrap())
 }
 
 fn cdf(law: &Arc<dyn Law>, x: f64) -> f64 {

@@ -30,7 +30,7 @@ const FAR_TAIL: f64 = 1e-12;
 
 /// What is known of the function beside its code.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Formula {
+pub enum Operator {
     Product,
     Ratio,
     Other,
@@ -50,14 +50,14 @@ impl Derived {
     pub fn transform(
         function: Arc<dyn Function>,
         parts: Vec<Arc<dyn Law>>,
-        formula: Formula,
+        formula: Operator,
     ) -> Result<Self> {
         let uniforms = uniforms_of(parts.iter().map(|part| (part, 1)))?;
         let factors = match (formula, &parts[..]) {
-            (Formula::Product, [x, y]) => Some([x.clone(), y.clone()]),
-            (Formula::Ratio, [x, y]) => {
+            (Operator::Product, [x, y]) => Some([x.clone(), y.clone()]),
+            (Operator::Ratio, [x, y]) => {
                 let inverse =
-                    Self::transform(Arc::new(f64::recip), vec![y.clone()], Formula::Other);
+                    Self::transform(Arc::new(f64::recip), vec![y.clone()], Operator::Other);
                 Some([x.clone(), Arc::new(inverse?) as _])
             }
             _ => None,

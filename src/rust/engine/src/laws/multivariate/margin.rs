@@ -21,7 +21,7 @@ const FAR: f64 = 6e-8;
 /// more subjects than these.
 const MOST_QUADRATURES: usize = 2000;
 /// Vectors that take more draws than these to repeat together are pooled over the longest of them.
-const LONGEST_PERIOD: usize = 1 << 22;
+const POOLED_DRAWS: usize = 1 << 22;
 /// Subjects between two polls.
 const POLL_EVERY: usize = 256;
 
@@ -52,7 +52,7 @@ impl Margin {
         let most = if shape.by_function { MOST_QUADRATURES } else { usize::MAX };
         let per_draw = self.law.per_draw();
         let longest = per_draw.iter().map(Values::count).fold(1, usize::max);
-        let count = if shape.period > LONGEST_PERIOD { longest } else { shape.period };
+        let count = if shape.period > POOLED_DRAWS { longest } else { shape.period };
         let Some(subjects) = Groups::of(&per_draw, 0..count, most) else {
             return Ok(unknown);
         };

@@ -42,14 +42,14 @@ impl Function for Floored<'_> {
 }
 
 /// The rows of one question.
-struct Rows<'a> {
+struct QuestionRows<'a> {
     cdf: &'a dyn Function,
     bounds: Vec<[f64; 2]>,
     /// The cdf just before the lower bound and at the upper, or NaN if they leave too few digits.
     kept: Vec<[f64; 2]>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> QuestionRows<'a> {
     fn new(
         model: &Model,
         cdf: &'a dyn Function,
@@ -118,7 +118,8 @@ impl ByCdf {
         }
         let own = model.function(Role::Cdf).or_else(|_| model.function(Role::WholeCdf))?;
         let floored = Floored(own);
-        let rows = Rows::new(model, if self.whole { &floored } else { own }, context, x.len())?;
+        let rows =
+            QuestionRows::new(model, if self.whole { &floored } else { own }, context, x.len())?;
         match question {
             Question::Cdf(scale) => {
                 let found = rows.probabilities(context, |row| x[row])?;
@@ -142,7 +143,7 @@ impl ByCdf {
         Ok(())
     }
 
-    fn problem(self, model: &Model, rows: &Rows, row: usize, level: Level) -> Option<Goal> {
+    fn problem(self, model: &Model, rows: &QuestionRows, row: usize, level: Level) -> Option<Goal> {
         let ([lower, upper], [from, to]) = (rows.bounds[row], rows.kept[row]);
         let mut target = if level.is_upper() { to } else { from } + level.0 * (to - from);
         if self.whole {

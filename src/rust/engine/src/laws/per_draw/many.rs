@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::by_search::Searched;
 use super::single::Single;
-use super::store::{Asked, Store, MOST_BYTES};
+use super::store::{Store, Wanted, MOST_BYTES};
 use super::{Listing, Model, Way, Ways};
 use crate::core::moments::of_weights;
 use crate::core::sampling::direct;
@@ -119,7 +119,7 @@ impl Many {
         ask(&*single.law, context).map_err(|error| self.model.blame(subject.draw, error))
     }
 
-    fn single(&self, context: &mut Context, subject: &Asked<Single>) -> Result<Arc<Single>> {
+    fn single(&self, context: &mut Context, subject: &Wanted<Single>) -> Result<Arc<Single>> {
         if let Some(single) = &subject.known {
             return Ok(single.clone());
         }

@@ -20,7 +20,7 @@ const ENTRY_BYTES: usize = 256;
 type Key = Vec<u64>;
 
 /// A subject that a question is about.
-pub struct Asked<T> {
+pub struct Wanted<T> {
     key: Key,
     pub draw: usize,
     /// Its rows in the question.
@@ -35,7 +35,7 @@ struct Entry<T> {
     asked: u64,
 }
 
-struct Contents<T> {
+struct Shelves<T> {
     entries: HashMap<Key, Entry<T>>,
     questions: u64,
     bytes: usize,
@@ -47,18 +47,18 @@ struct Contents<T> {
 
 pub struct Store<T> {
     most_bytes: usize,
-    contents: Mutex<Contents<T>>,
+    contents: Mutex<Shelves<T>>,
 }
 
 impl<T> Store<T> {
     pub fn new(most_bytes: usize) -> Self {
         let contents =
-            Contents { entries: HashMap::new(), questions: 0, bytes: 0, peak: 0, is_full: false };
+            Shelves { entries: HashMap::new(), questions: 0, bytes: 0, peak: 0, is_full: false };
         Self { most_bytes, contents: Mutex::new(contents) }
     }
 
     /// Never held while a function runs, since that may come back to this law.
-    fn contents(&self) -> MutexGuard<'_, Contents<T>> {
+    fn contents(&self) -> MutexGuard<'_, Shelves<T>> {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -70,7 +70,7 @@ impl<T> Store<T> {
 
     /// The subjects of the context's first `len` rows, in order of appearance. A full store drops all
     /// others, so that a question that is too large for it still finds the same part each time.
-    pub fn look_up(&self, columns: &[Values], context: &Context, len: usize) -> Vec<Asked<T>> {
+    pub fn look_up(&self, columns: &[Values], context: &Context, len: usize) -> Vec<Wanted<T>> {
         let draws = (0..len).map(|row| context.draw(row));
         let Some(groups) = Groups::of(columns, draws, usize::MAX) else { return Vec::new() };
         let contents = &mut *self.contents();
@@ -82,9 +82,9 @@ impl<T> Store<T> {
                 entry.asked = question;
                 entry.value.clone()
             });
-            Asked { key, draw, rows: Vec::new(), known }
+            Wanted { key, draw, rows: Vec::new(), known }
         };
-        let mut subjects: Vec<Asked<T>> = groups.firsts.iter().map(find).collect();
+        let mut subjects: Vec<Wanted<T>> = groups.firsts.iter().map(find).collect();
         for (row, &group) in groups.of_each.iter().enumerate() {
             subjects[group as usize].rows.push(row);
         }
@@ -96,7 +96,7 @@ impl<T> Store<T> {
     }
 
     /// Keeps the value if there is room for its `bytes`.
-    pub fn offer(&self, subject: &Asked<T>, value: impl Into<Arc<T>>, bytes: usize) {
+    pub fn offer(&self, subject: &Wanted<T>, value: impl Into<Arc<T>>, bytes: usize) {
         let (contents, bytes) = (&mut *self.contents(), bytes + ENTRY_BYTES);
         if contents.bytes + bytes > self.most_bytes {
             contents.is_full = true;
@@ -127,7 +127,7 @@ impl<T> Store<Option<T>> {
         &self,
         function: &dyn Function,
         context: &mut Context,
-        subjects: Vec<Asked<Option<T>>>,
+        subjects: Vec<Wanted<Option<T>>>,
         start: impl Fn(usize, Asker) -> F,
         mut read: impl FnMut(&T, &[usize]) -> Result<()>,
     ) -> Result<()> {

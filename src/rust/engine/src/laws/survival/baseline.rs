@@ -61,7 +61,7 @@ pub(super) fn columns_of(function: &dyn Function) -> Vec<Values> {
 }
 
 /// A baseline as the user gives it.
-pub enum Source {
+pub enum GivenBaseline {
     Hazard(Arc<dyn Function>),
     Cumulative(Arc<dyn Function>, Written),
     Law(Arc<dyn Law>),

@@ -33,7 +33,7 @@ const LEAST_STEP: f64 = 1e-5;
 
 /// Where a hazard is looked at. The fields are those of a [`Request`].
 #[derive(Clone)]
-pub struct Search {
+pub struct HazardSearch {
     pub scale: f64,
     pub depth: f64,
     pub reach: f64,
@@ -64,7 +64,7 @@ pub struct Integrals {
 pub struct Hazard {
     pub(super) function: Arc<dyn Function>,
     pub(super) cohort: Cohort,
-    pub search: Search,
+    pub search: HazardSearch,
     pub integrals: Option<Integrals>,
     /// Whether the hazard of some draw turns infinite while it has survivors.
     pub(super) has_atoms: bool,
@@ -91,7 +91,7 @@ impl Hazard {
     pub fn new(
         function: Arc<dyn Function>,
         cohort: Cohort,
-        search: Search,
+        search: HazardSearch,
         integrals: Option<Integrals>,
         has_atoms: bool,
     ) -> Result<Self> {
@@ -110,7 +110,8 @@ impl Hazard {
 
     /// For an integral that is kept, and serves draws with these entries and ratios.
     pub(super) fn request(&self, entries: [f64; 2], ratios: [f64; 2]) -> Request<'_> {
-        let (cohort, Search { scale, depth, reach, step, hints }) = (&self.cohort, &self.search);
+        let (cohort, HazardSearch { scale, depth, reach, step, hints }) =
+            (&self.cohort, &self.search);
         Request {
             entries,
             ratios,

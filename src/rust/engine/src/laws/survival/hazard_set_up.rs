@@ -7,7 +7,7 @@ use super::baseline::{any_cured, columns_of};
 use super::cohort::LAST_EXPONENTIAL;
 use super::hazard::{EARLY_TAIL, PATIENCE};
 use super::hazard_fault::Fault;
-use super::{Cohort, Findings, Form, Hazard, Integrals, Search, SharedIntegral};
+use super::{Cohort, Findings, Form, Hazard, HazardSearch, Integrals, SharedIntegral};
 use crate::fit::subject::hazard::{self, Ending, Integral, Request};
 use crate::function::together::together;
 use crate::function::{Asking, Context, Function};
@@ -20,8 +20,8 @@ use crate::Result;
 
 /// As the help page states it. The odd scale keeps the ends of panels off round times, where a
 /// formula may give 0 / 0.
-const CLOSE: Search =
-    Search { scale: 0.9371, depth: 1e-4, reach: 1e9, step: 1e-3, hints: Vec::new() };
+const CLOSE: HazardSearch =
+    HazardSearch { scale: 0.9371, depth: 1e-4, reach: 1e9, step: 1e-3, hints: Vec::new() };
 /// The tolerances that are tried in turn if the function's rounding defeats the one asked for.
 const LOOSER: [f64; 3] = [1e-8, 1e-6, LOOSEST_DEFAULT_TOLERANCE];
 
@@ -58,8 +58,13 @@ impl Hazard {
     ) -> Result<(Form, Findings)> {
         let mut hints = function.written_numbers()?;
         hints.retain(|&hint| hint > 0.0);
-        let mut hazard =
-            Self::new(function.clone(), cohort.clone(), Search { hints, ..CLOSE }, None, false)?;
+        let mut hazard = Self::new(
+            function.clone(),
+            cohort.clone(),
+            HazardSearch { hints, ..CLOSE },
+            None,
+            false,
+        )?;
         let subjects = few_groups(&columns_of(&**function))?;
         let (groups, exponential, patience) = match &subjects {
             Some(subjects) => (groups_of(cohort, subjects)?, LAST_EXPONENTIAL, PATIENCE),
@@ -126,7 +131,7 @@ impl Hazard {
         context: &mut Context,
         pilots: &[Group],
         integrals: &[Integral],
-    ) -> Result<Search> {
+    ) -> Result<HazardSearch> {
         let marks: Vec<_> = pilots.iter().zip(integrals).map(|(p, own)| marks_of(p, own)).collect();
         let busy = marks.iter().flat_map(|own| own.iter().zip(PILOT_EXPONENTIALS));
         let busy = busy.filter(|([_, amount], level)| *amount > 0.0 && *level < LAST_EXPONENTIAL);
@@ -136,8 +141,8 @@ impl Hazard {
         }
         let (scale, reach) = (CLOSE.scale * first, REACH_PAST_PILOTS * last);
         let searches =
-            COARSE_STEPS.map(|step| Search { scale, reach, step, ..self.search.clone() });
-        let mut quickest = Search { depth: QUICKEST_DEPTH, ..searches[0].clone() };
+            COARSE_STEPS.map(|step| HazardSearch { scale, reach, step, ..self.search.clone() });
+        let mut quickest = HazardSearch { depth: QUICKEST_DEPTH, ..searches[0].clone() };
         quickest.hints.truncate(QUICKEST_HINTS);
         for search in [quickest].into_iter().chain(searches) {
             if self.is_safe(context, &search, pilots, integrals, &marks)? {
@@ -151,7 +156,7 @@ impl Hazard {
     fn is_safe(
         &self,
         context: &mut Context,
-        search: &Search,
+        search: &HazardSearch,
         pilots: &[Group],
         integrals: &[Integral],
         marks: &[Marks],

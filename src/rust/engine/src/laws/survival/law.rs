@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::baseline::{asked, fill_rows, Baseline};
 use super::cohort::{checked_range, LAST_EXPONENTIAL};
-use super::{sampler, Cohort, Cumulative, Findings, Form, Hazard, OfLaw, Source};
+use super::{sampler, Cohort, Cumulative, Findings, Form, GivenBaseline, Hazard, OfLaw};
 use crate::core::{Law, Nature, Purpose, Sampler, Shape, DISCRETE_SLACK, ROUGH_FLOOR, SEARCH_COST};
 use crate::function::{of_draw, restarting, Context};
 use crate::laws::combined::Truncated;
@@ -28,16 +28,16 @@ impl EventTimes {
     /// Examines the baseline, and warns or refuses if it is less accurate than was `asked`.
     pub fn set_up(
         context: &mut Context,
-        source: &Source,
+        source: &GivenBaseline,
         cohort: &Cohort,
         asked: Option<f64>,
     ) -> Result<Self> {
         let (form, mut findings) = restarting(|| match source {
-            Source::Hazard(function) => Hazard::set_up(context, function, cohort),
-            Source::Cumulative(function, written) => {
+            GivenBaseline::Hazard(function) => Hazard::set_up(context, function, cohort),
+            GivenBaseline::Cumulative(function, written) => {
                 Cumulative::set_up(context, function, *written, cohort)
             }
-            Source::Law(law) => OfLaw::set_up(context, law, cohort),
+            GivenBaseline::Law(law) => OfLaw::set_up(context, law, cohort),
         })?;
         if let Some(cause) = &findings.limit {
             // A table or a family has a tail beyond its digits, where a user's function has none.
@@ -193,13 +193,15 @@ impl EventTimes {
         [first, if self.findings.cured { f64::INFINITY } else { last.max(first) }]
     }
 
-    fn source_of(&self, draw: usize) -> Result<Option<Source>> {
+    fn source_of(&self, draw: usize) -> Result<Option<GivenBaseline>> {
         Ok(match &self.form {
-            Form::Hazard(hazard) => Some(Source::Hazard(of_draw(&hazard.function, draw)?)),
+            Form::Hazard(hazard) => Some(GivenBaseline::Hazard(of_draw(&hazard.function, draw)?)),
             Form::Cumulative(own) => {
-                Some(Source::Cumulative(of_draw(&own.function, draw)?, own.written))
+                Some(GivenBaseline::Cumulative(of_draw(&own.function, draw)?, own.written))
             }
-            Form::Law(own) => (own.shape().period == 1).then(|| Source::Law(own.law().clone())),
+            Form::Law(own) => {
+                (own.shape().period == 1).then(|| GivenBaseline::Law(own.law().clone()))
+            }
         })
     }
 }

@@ -21,10 +21,10 @@ mod stages;
 #[cfg(test)]
 mod tests;
 
-pub use baseline::{Findings, Form, Source};
+pub use baseline::{Findings, Form, GivenBaseline};
 pub use cohort::Cohort;
 pub use cumulative::{Cumulative, Written};
-pub use hazard::{Hazard, Integrals, Search, SharedIntegral};
+pub use hazard::{Hazard, HazardSearch, Integrals, SharedIntegral};
 pub use law::EventTimes;
 pub use of_law::OfLaw;
 pub use stages::Stage;

@@ -27,10 +27,10 @@ const NEAR_TIE: f64 = 1e-9;
 
 struct Tables {
     law: Arc<EventTimes>,
-    table: Table,
+    table: TimesTable,
 }
 
-enum Table {
+enum TimesTable {
     /// Every draw is solved by itself.
     None,
     /// The atoms of a discrete baseline, each after the amount that has been gathered by it.
@@ -51,15 +51,15 @@ pub(super) fn new(law: Arc<EventTimes>, context: &mut Context) -> Result<Box<dyn
             Inverse::new(&mut times, *ratios, cohort.tolerance)
         };
         let tables = integrals.each.iter().map(table).collect::<Result<_>>()?;
-        Table::Polynomials(tables, integrals.groups.clone())
+        TimesTable::Polynomials(tables, integrals.groups.clone())
     } else if baseline.shape().period > 1 || !cohort.has_one_entry() {
-        Table::None
+        TimesTable::None
     } else if let Some(steps) = steps(&law, context)? {
-        Table::Steps(steps)
+        TimesTable::Steps(steps)
     } else {
         let mut times = |amounts: &[f64]| baseline.times_for_table(context, amounts);
         let table = Inverse::new(&mut times, cohort.ratio_range, cohort.tolerance)?;
-        Table::Polynomials(vec![table], Values::Fixed(1.0))
+        TimesTable::Polynomials(vec![table], Values::Fixed(1.0))
     };
     Ok(Box::new(Tables { law, table }))
 }
@@ -90,11 +90,13 @@ impl Tables {
     /// Each time that the tables have, and else NaN.
     fn look_up(&self, context: &Context, ratios: Column, amounts: &[f64], out: &mut [f64]) {
         let (tables, groups) = match &self.table {
-            Table::None => return out.fill(f64::NAN),
-            Table::Steps(steps) => {
+            TimesTable::None => return out.fill(f64::NAN),
+            TimesTable::Steps(steps) => {
                 return out.iter_mut().zip(amounts).for_each(|(x, &y)| *x = step_of(steps, y));
             }
-            Table::Polynomials(tables, groups) => (tables, groups.lanes(context.draws, out.len())),
+            TimesTable::Polynomials(tables, groups) => {
+                (tables, groups.lanes(context.draws, out.len()))
+            }
         };
         let (cohort, groups) = (self.law.cohort(), groups.column());
         let group = |row: usize| groups.at(row) as usize - 1;

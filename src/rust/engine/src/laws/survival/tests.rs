@@ -40,23 +40,23 @@ fn of_subjects(f: fn(f64, f64) -> f64, count: u32) -> Arc<dyn Function> {
     Arc::new(OfSubject(f, [PerDraw { values: values.into(), is_number: true }]))
 }
 
-fn hazard(f: fn(f64) -> f64) -> Source {
-    Source::Hazard(Arc::new(f))
+fn hazard(f: fn(f64) -> f64) -> GivenBaseline {
+    GivenBaseline::Hazard(Arc::new(f))
 }
 
-fn cumulative(f: fn(f64) -> f64) -> Source {
-    Source::Cumulative(Arc::new(f), Written::CumulativeHazard)
+fn cumulative(f: fn(f64) -> f64) -> GivenBaseline {
+    GivenBaseline::Cumulative(Arc::new(f), Written::CumulativeHazard)
 }
 
-fn family(name: &str, parameters: &[f64]) -> Source {
-    Source::Law(Arc::new(member(name, parameters)))
+fn family(name: &str, parameters: &[f64]) -> GivenBaseline {
+    GivenBaseline::Law(Arc::new(member(name, parameters)))
 }
 
 fn in_context<T>(work: impl FnOnce(&mut Context) -> Result<T>) -> T {
     work(&mut Context::new(Path::fastest(), &mut Standalone)).unwrap()
 }
 
-fn made(source: &Source, ratios: &[f64], entries: &[f64], horizon: f64) -> Arc<dyn Law> {
+fn made(source: &GivenBaseline, ratios: &[f64], entries: &[f64], horizon: f64) -> Arc<dyn Law> {
     let values = [ratios, entries].map(|x| Values::from(x.to_vec()));
     let cohort = Cohort::new(Path::fastest(), values, [-INF, horizon], 1e-10, Vec::new()).unwrap();
     Arc::new(in_context(|context| EventTimes::set_up(context, source, &cohort, Some(1e-10))))
@@ -83,13 +83,13 @@ fn assert_close(got: &[f64], want: &[f64]) {
     assert!(got.len() == want.len() && got.iter().zip(want).all(is_close), "{got:?} for {want:?}");
 }
 
-fn weibulls() -> [Source; 4] {
+fn weibulls() -> [GivenBaseline; 4] {
     let prepared = made(&hazard(|t| 1.5 * t.sqrt()), &[1.0], &[0.0], INF);
     [
         hazard(|t| 1.5 * t.sqrt()),
         cumulative(|t| t.powf(1.5)),
         family("weibull", &[1.5, 1.0]),
-        Source::Law(prepared),
+        GivenBaseline::Law(prepared),
     ]
 }
 
@@ -138,7 +138,10 @@ fn every_step_of_a_staircase_is_listed() {
 fn each_subject_has_its_own_atom() {
     let capped = of_subjects(|t, own| if t < own { 1.0 } else { INF }, 40);
     let jumping = of_subjects(|t, own| t + f64::from(t >= own), 40);
-    for source in [Source::Hazard(capped), Source::Cumulative(jumping, Written::CumulativeHazard)] {
+    for source in [
+        GivenBaseline::Hazard(capped),
+        GivenBaseline::Cumulative(jumping, Written::CumulativeHazard),
+    ] {
         let law = made(&source, &[1.0], &[0.0], INF);
         assert_eq!([atoms(&*law, 0), atoms(&*law, 10)], [[1.0], [1.25]]);
     }
@@ -147,7 +150,8 @@ fn each_subject_has_its_own_atom() {
 #[test]
 fn a_discrete_baseline_keeps_its_very_values_and_its_ties() {
     let points = vec![-INF, 0.0, 0.1, 7.0, INF];
-    let source = Source::Law(Arc::new(Listed::new(points.clone(), vec![1.0; 5], None).unwrap()));
+    let source =
+        GivenBaseline::Law(Arc::new(Listed::new(points.clone(), vec![1.0; 5], None).unwrap()));
     let law = made(&source, &[2.0], &[-INF], INF);
     let mut levels = [0.0; 5];
     in_context(|context| law.cdf(context, &points, Scale::LOWER, &mut levels));
@@ -159,15 +163,20 @@ fn a_discrete_baseline_keeps_its_very_values_and_its_ties() {
 #[test]
 fn every_baseline_keeps_the_contract() {
     let others = [
-        Source::Hazard(of_subjects(|t, own| own * t, 2)),
-        Source::Hazard(of_subjects(|t, own| if t < own { 1.0 } else { INF }, 40)),
-        Source::Cumulative(
+        GivenBaseline::Hazard(of_subjects(|t, own| own * t, 2)),
+        GivenBaseline::Hazard(of_subjects(|t, own| if t < own { 1.0 } else { INF }, 40)),
+        GivenBaseline::Cumulative(
             of_subjects(|t, own| t + f64::from(t >= own), 40),
             Written::CumulativeHazard,
         ),
-        Source::Cumulative(Arc::new(|t: f64| 0.3 + 0.7 * (-t).exp()), Written::Survival),
+        GivenBaseline::Cumulative(Arc::new(|t: f64| 0.3 + 0.7 * (-t).exp()), Written::Survival),
         family("pois", &[3.0]),
-        Source::Law(made(&cumulative(|t| t + f64::from(t >= 1.0)), &[1.0, 2.0], &[0.0], 3.0)),
+        GivenBaseline::Law(made(
+            &cumulative(|t| t + f64::from(t >= 1.0)),
+            &[1.0, 2.0],
+            &[0.0],
+            3.0,
+        )),
     ];
     for source in weibulls().into_iter().chain(others) {
         contract::check(made(&source, &[0.7], &[0.0], INF));

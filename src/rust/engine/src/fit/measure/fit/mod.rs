@@ -39,7 +39,7 @@ const CHECKED_AT: f64 = 0.098;
 /// A place, and whether the tail above it is wanted.
 pub type Query = (Place, bool);
 
-pub trait Source {
+pub trait TailSource {
     fn tails(&mut self, queries: &[Query]) -> Result<Vec<f64>>;
 
     /// The same tails, by another way if there is one.
@@ -90,7 +90,7 @@ impl Job {
 }
 
 struct Fitter<'a> {
-    source: &'a mut dyn Source,
+    source: &'a mut dyn TailSource,
     outline: Outline,
     jobs: Vec<Job>,
     /// Each piece, and whether it came from the source and so can be checked.
@@ -100,7 +100,7 @@ struct Fitter<'a> {
     error: f64,
 }
 
-pub fn fit(source: &mut dyn Source, mut outline: Outline) -> Result<Curve> {
+pub fn fit(source: &mut dyn TailSource, mut outline: Outline) -> Result<Curve> {
     let tails = settle_centre(source, &mut outline)?;
     let mut fitter = Fitter::run(source, outline, tails, &[])?;
     let found = knots::found_by_halving(&fitter.pieces());
@@ -115,7 +115,7 @@ pub fn fit(source: &mut dyn Source, mut outline: Outline) -> Result<Curve> {
 }
 
 /// Moves the centre to where both tails are large, a knot if one will do, and returns the tails.
-fn settle_centre(source: &mut dyn Source, outline: &mut Outline) -> Result<[f64; 2]> {
+fn settle_centre(source: &mut dyn TailSource, outline: &mut Outline) -> Result<[f64; 2]> {
     let distance = |x: &f64| (x - outline.centre).abs();
     let inside = |x: &&f64| outline.ends[0] < **x && **x < outline.ends[1];
     let knot =
@@ -149,7 +149,7 @@ fn undefined(x: f64) -> Error {
 impl<'a> Fitter<'a> {
     /// `sure` are knots to cut at before anything is tried.
     fn run(
-        source: &'a mut dyn Source,
+        source: &'a mut dyn TailSource,
         outline: Outline,
         tails: [f64; 2],
         sure: &[f64],

@@ -22,7 +22,7 @@ use crate::numeric::level::Level;
 use crate::numeric::simd::Path;
 use crate::{Error, Result};
 use grid::Axis;
-use series::Series;
+use series::HermiteSeries;
 use steps::Steps;
 
 /// The error allowed to a series, and to the search. With that of the steps they stay well in 1e-4.
@@ -59,7 +59,7 @@ struct Setting {
 struct Stepped {
     steps: Steps,
     untied: f64,
-    series: Vec<Series>,
+    series: Vec<HermiteSeries>,
     /// By how many times the loss was halved.
     axes: HashMap<i32, Axis>,
 }
@@ -231,7 +231,7 @@ impl<'a> Matcher<'a> {
             for Key(i) in pair {
                 let Stepped { steps, series, .. } = &mut self.margins[i];
                 if series.len() == turn {
-                    series.push(Series::new(steps, order, &self.setting));
+                    series.push(HermiteSeries::new(steps, order, &self.setting));
                 }
             }
             let [a, b] = pair.map(|Key(i)| &self.margins[i].series[turn]);

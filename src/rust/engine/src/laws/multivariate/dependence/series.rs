@@ -17,7 +17,7 @@ const LANES: usize = 8;
 /// The normal density underflows past this.
 const FARTHEST: f64 = 38.0;
 
-pub struct Series {
+pub struct HermiteSeries {
     /// For each order in turn, a coefficient for each scale, times the root of the scale's weight.
     coefficients: Vec<f64>,
     scales: usize,
@@ -59,7 +59,7 @@ pub fn signed_tails(setting: &Setting, values: &[f64], scale: f64) -> Vec<f64> {
     tails
 }
 
-impl Series {
+impl HermiteSeries {
     /// The orders from 0 to `order`. Integrating by parts makes each a sum over the steps' rises.
     pub fn new(steps: &Steps, order: usize, setting: &Setting) -> Self {
         let rule = setting.copula.scales(steps.reach());
