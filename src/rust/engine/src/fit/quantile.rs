@@ -112,7 +112,9 @@ fn check_rising(seen: &[Probe], slack: f64) -> Result<Limit> {
 /// past every `x`.
 pub fn first_passing(function: &mut dyn Mapping, x: &[f64]) -> Result<Vec<f64>> {
     let problems = vec![Problem { guess: f64::NAN, lower: ASKED[0], upper: ASKED[1] }; x.len()];
-    let found = search::least(&problems, Lattice::Doubles, |u, which| {
+    // A call to the host costs as much as some hundreds of points.
+    let steps = if x.len() <= 16 { 4 } else { 1 };
+    let found = search::least_looking_ahead(&problems, Lattice::Doubles, steps, |u, which| {
         let verdict = |((&u, &i), value): ((&f64, &usize), f64)| match value.is_nan() {
             true if tail(u) > LOOSEST_DEFAULT => Err(refuse_undefined(u)),
             true => Ok(u - 0.5),

@@ -47,6 +47,7 @@ pub struct Problem {
     pub upper: f64,
 }
 
+#[derive(Clone, Copy)]
 struct Bisection {
     index: usize,
     too_low: i128,
@@ -55,14 +56,47 @@ struct Bisection {
     stride: i128,
 }
 
+impl Bisection {
+    fn is_closed(&self) -> bool {
+        self.high_enough - self.too_low <= 1
+    }
+
+    /// The search after a verdict on its next point.
+    fn after(mut self, verdict: f64, lattice: Lattice) -> Self {
+        match verdict {
+            v if v < 0.0 => self.too_low = self.next.min(self.high_enough - 1),
+            v if v > 0.0 => self.high_enough = self.next,
+            _ => (self.too_low, self.high_enough) = (self.next - 1, self.next),
+        }
+        if !self.is_closed() {
+            // Steps grow away from the guess until they would pass the middle of the bracket.
+            let step = self.stride.min((self.high_enough - self.too_low) / 2);
+            self.next = if verdict < 0.0 { self.too_low + step } else { self.high_enough - step };
+            let growth = if lattice == Lattice::Doubles { 64 } else { 4 };
+            self.stride = self.stride.saturating_mul(growth);
+        }
+        self
+    }
+}
+
 /// For each problem, the least `x` that is high enough. `judge(x, problems)` is negative where `x`
 /// is too low, positive where it is high enough, and zero to take `x` as it is. NaN gives NaN.
 pub fn least(
     problems: &[Problem],
     lattice: Lattice,
+    judge: impl FnMut(&[f64], &[usize]) -> Result<Vec<f64>>,
+) -> Result<Vec<f64>> {
+    least_looking_ahead(problems, lattice, 1, judge)
+}
+
+/// The answers of [`least`], for a `judge` whose calls cost more than its points. Each call is about
+/// every point that the next `steps` steps could reach.
+pub fn least_looking_ahead(
+    problems: &[Problem],
+    lattice: Lattice,
+    steps: u32,
     mut judge: impl FnMut(&[f64], &[usize]) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
-    let growth = if lattice == Lattice::Doubles { 64 } else { 4 };
     let mut answers = vec![f64::NAN; problems.len()];
     let mut open = Vec::new();
     for (index, problem) in problems.iter().enumerate() {
@@ -75,26 +109,36 @@ pub fn least(
             open.push(Bisection { index, too_low: low - 1, high_enough: high, next, stride });
         }
     }
+    // Each search has a tree of points, in which node k leads to 2k + 1 if too low, or else 2k + 2.
+    let size = (1 << steps) - 1;
+    let mut tree = Vec::new();
     while !open.is_empty() {
-        let x: Vec<f64> = open.iter().map(|b| lattice.value(b.next)).collect();
-        let indices: Vec<usize> = open.iter().map(|b| b.index).collect();
-        let mut verdicts = judge(&x, &indices)?.into_iter();
-        open.retain_mut(|b| {
-            match verdicts.next() {
-                Some(v) if v < 0.0 => b.too_low = b.next.min(b.high_enough - 1),
-                Some(v) if v > 0.0 => b.high_enough = b.next,
-                Some(0.0) => (b.too_low, b.high_enough) = (b.next - 1, b.next),
-                _ => return false,
+        let mut x = Vec::with_capacity(size * open.len());
+        let mut indices = Vec::with_capacity(size * open.len());
+        for &search in &open {
+            tree.clear();
+            tree.push(search);
+            for k in 0..size / 2 {
+                let node: Bisection = tree[k];
+                tree.extend([-1.0, 1.0].map(|verdict| node.after(verdict, lattice)));
             }
-            let width = b.high_enough - b.too_low;
-            // Steps grow away from the guess until they would pass the middle of the bracket.
-            let step = b.stride.min(width / 2);
-            b.next = if b.next == b.too_low { b.next + step } else { b.high_enough - step };
-            b.stride = b.stride.saturating_mul(growth);
-            if width <= 1 {
-                answers[b.index] = lattice.value(b.high_enough);
+            x.extend(tree.iter().map(|node| lattice.value(node.next)));
+            indices.extend(tree.iter().map(|node| node.index));
+        }
+        let verdicts = judge(&x, &indices)?;
+        let mut verdicts = verdicts.chunks(size);
+        open.retain_mut(|search| {
+            let (own, mut k) = (verdicts.next().unwrap_or_default(), 0);
+            while k < size {
+                let Some(&verdict) = own.get(k).filter(|v| !v.is_nan()) else { return false };
+                *search = search.after(verdict, lattice);
+                if search.is_closed() {
+                    answers[search.index] = lattice.value(search.high_enough);
+                    return false;
+                }
+                k = 2 * k + 1 + usize::from(verdict > 0.0);
             }
-            width > 1
+            true
         });
     }
     Ok(answers)
@@ -162,5 +206,22 @@ mod tests {
                 assert_eq!(found.unwrap(), targets);
             }
         }
+    }
+
+    #[test]
+    fn looking_ahead_changes_no_answer_even_for_a_noisy_judge() {
+        let search = |steps: u32| {
+            let mut calls = 0;
+            let problems =
+                [f64::NAN, 0.2, 0.9].map(|guess| Problem { guess, lower: 0.0, upper: 1.0 });
+            let found = least_looking_ahead(&problems, Lattice::Doubles, steps, |x, _| {
+                calls += 1;
+                Ok(x.iter().map(|x| f64::from(x + 1e-9 * (1e13 * x).sin() > 0.3) - 0.5).collect())
+            });
+            (found.unwrap(), calls)
+        };
+        let (plain, ahead) = (search(1), search(4));
+        assert_eq!(plain.0, ahead.0);
+        assert!(plain.0.iter().all(|x| (x - 0.3).abs() < 2e-9) && 3 * ahead.1 < plain.1);
     }
 }
