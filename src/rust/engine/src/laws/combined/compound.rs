@@ -4,23 +4,17 @@
 //! law: a sum over its atoms, or an integral over its quantiles.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use crate::core::by_nearer_tail;
 use crate::core::moments::{of_quantiles, of_weights};
 use crate::core::quantile::whole_numbers_reached;
 use crate::core::sampler::MOST_UNIFORMS;
-use crate::core::Sampler;
-use crate::core::{complete, no_cdf, resolve, Cdf};
-use crate::core::{downcast, ROUGH_FLOOR};
+use crate::core::{by_nearer_tail, complete, downcast, no_cdf, resolve, Cdf, Sampler, ROUGH_FLOOR};
 use crate::core::{inverse_sampler, Law, Moments, Nature, Purpose, Shape, Tails, SEARCH_COST};
 use crate::error::ensure;
-use crate::function::Context;
-use crate::function::Question;
+use crate::function::{Context, Question};
 use crate::laws::Listed;
-use crate::numeric::column::checked_period;
-use crate::numeric::column::Values;
-use crate::numeric::column::{common_period, Draws};
+use crate::numeric::column::{checked_period, common_period, Draws, Values};
 use crate::numeric::float::sort_unique;
 use crate::numeric::probability::{log_if, Scale};
 use crate::numeric::quadrature::LOBATTO_7 as RULE;
@@ -34,6 +28,11 @@ const TOLERANCE: f64 = 1e-12;
 const REACH: f64 = 1e-110;
 /// Panels for one point: a hundred times what a smooth integrand takes.
 const BUDGET: usize = 4000;
+/// The parameter's values are kept for so many draws, and so many for each: about 10 MB at most.
+const MOST_KEPT: [usize; 2] = [16, 28_000];
+
+/// The parameter's quantiles, by the bits of their log odds.
+type Nodes = HashMap<u64, f64>;
 
 /// A family that becomes a law once its random parameters have values.
 pub trait Conditional: Send + Sync {
@@ -62,6 +61,8 @@ pub struct Compound {
     family: Box<dyn Conditional>,
     parameters: Vec<Arc<dyn Law>>,
     shape: Shape,
+    /// By draw. A table or a search asks for the same nodes in hundreds of calls.
+    nodes: Mutex<HashMap<usize, Nodes>>,
 }
 
 impl Compound {
@@ -83,7 +84,7 @@ impl Compound {
             cost: SEARCH_COST,
             ..own
         };
-        Ok(Self { family, parameters, shape })
+        Ok(Self { family, parameters, shape, nodes: Mutex::default() })
     }
 
     fn only_parameter(&self) -> Result<&dyn Law> {
@@ -167,7 +168,9 @@ impl Compound {
         rows.sort_unstable();
         for alike in rows.chunk_by(|a, b| a.0 == b.0) {
             let atoms = self.parameter_atoms(&mut context.with(Draws::Same(alike[0].0)))?;
-            let mut nodes = HashMap::new();
+            // They are taken out, since the lock must not be held while the host runs.
+            let kept = self.nodes.lock().ok().and_then(|mut all| all.remove(&alike[0].0));
+            let mut nodes = kept.unwrap_or_default();
             for &(_, row) in alike {
                 context.host.poll()?;
                 let context = &mut context.with(Draws::Same(context.draw(row)));
@@ -180,6 +183,11 @@ impl Compound {
                     None => self.integrate(context, &mut nodes, question, x[row])?,
                 };
             }
+            if let Ok(mut all) = self.nodes.lock() {
+                if all.len() < MOST_KEPT[0] && nodes.len() <= MOST_KEPT[1] {
+                    all.insert(alike[0].0, nodes);
+                }
+            }
         }
         Ok(())
     }
@@ -189,7 +197,7 @@ impl Compound {
     fn integrate(
         &self,
         context: &mut Context,
-        known: &mut HashMap<u64, f64>,
+        known: &mut Nodes,
         question: Question,
         x: f64,
     ) -> Result<f64> {
