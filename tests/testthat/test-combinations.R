@@ -229,3 +229,18 @@ test_that("a refusal of one draw's function says which draw", {
     class = "variates_error"
   )
 })
+
+test_that("a mixture draws from a sum of several copies of an event time", {
+  time <- law_survival(survival = function(t) exp(-t), hazard_ratio = 2, lower = 1)
+  dist <- law_mixture(list(law_discrete(1, 0), law_sum(list(time), times = 3)))
+  x <- rlaw(3e4, dist, seed = 1)
+  expect_gt(ks.test(x[x > 0] - 3, "pgamma", 3, 2)$p.value, 1e-3)
+})
+
+test_that("a parameter may be given by a quantile function, whose far tail is a staircase", {
+  # With an exponential mean, a Poisson count is geometric.
+  dist <- law("pois", law_continuous(quantile = function(u) -2 * log1p(-u)))
+  k <- c(0, 5, 20, 40, 80)
+  expect_lt(max(abs(plaw(k, dist, FALSE) - pgeom(k, 1 / 3, lower.tail = FALSE))), 1e-12)
+  expect_equal(rinvt(dist = dist, u = ppoints(20)), qgeom(ppoints(20), 1 / 3))
+})

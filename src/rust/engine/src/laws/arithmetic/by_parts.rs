@@ -6,6 +6,7 @@ use crate::core::sampler::MOST_UNIFORMS;
 use crate::core::{Law, Nature, Purpose, Sampler};
 use crate::error::ensure;
 use crate::function::Context;
+use crate::numeric::column::Draws;
 use crate::Result;
 
 /// Up to this many parts can each afford the memory of a sampler for many draws.
@@ -78,12 +79,15 @@ impl ByParts {
                 rows.clone().for_each(|row| own.extend_from_slice(&row[offset..offset + count]));
             }
             let mut values = vec![0.0; rows.len() * part.times];
-            if part.varies && part.times > 1 {
+            if part.times == 1 {
+                part.sampler.map(context, &own, &mut values)?;
+            } else if part.varies {
                 let draws: Vec<usize> =
                     (0..values.len()).map(|k| context.draw(k / part.times)).collect();
                 part.sampler.map(&mut context.at(&draws), &own, &mut values)?;
             } else {
-                part.sampler.map(context, &own, &mut values)?;
+                // The context may list the draws of its rows, and the copies are more than those.
+                part.sampler.map(&mut context.with(Draws::From(0)), &own, &mut values)?;
             }
             take(i, values);
             offset += count;

@@ -203,6 +203,7 @@ impl Compound {
     ) -> Result<f64> {
         let law = self.only_parameter()?;
         let doublings = if law.shape().tails == Tails::Precise { 8 } else { 5 };
+        let floors = law.floors();
         let mut rules = |panels: &[[f64; 2]]| -> Result<Vec<[f64; 2]>> {
             let t: Vec<f64> = panels
                 .iter()
@@ -255,7 +256,12 @@ impl Compound {
             for (j, whole) in wholes.into_iter().enumerate() {
                 let sums = [0, 1].map(|k| fine[2 * j][k] + fine[2 * j + 1][k]);
                 let [from, width] = halves[2 * j];
-                let rough = (0..2).any(|k| (sums[k] - whole[k]).abs() > TOLERANCE * totals[k]);
+                // Near its floor the parameter's quantile is a staircase, which no halving smooths.
+                let nearest = from.abs().min((from + 2.0 * width).abs());
+                let mass = 2.0 * width / (2.0 + 2.0 * nearest.cosh());
+                let noise = floors[usize::from(from >= 0.0)] / mass;
+                let allowed = |k: usize| TOLERANCE * totals[k] + noise.min(1.0) * sums[k];
+                let rough = (0..2).any(|k| (sums[k] - whole[k]).abs() > allowed(k));
                 if rough && width > 16.0 * f64::EPSILON * from.abs().max(1.0) {
                     open.extend(&halves[2 * j..][..2]);
                     coarse.extend(&fine[2 * j..][..2]);
