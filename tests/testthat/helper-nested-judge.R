@@ -207,7 +207,7 @@ nested_verdicts <- c("right", "slow", "refused", "foreign error", "wrong")
 verdict_of_error <- function(error, question, case) {
   if (inherits(error, "nested_timeout")) {
     "slow"
-  } else if (!inherits(error, "variates_error")) {
+  } else if (!inherits(error, "variates_error") || grepl("as a bug", conditionMessage(error))) {
     "foreign error"
   } else if (question %in% c("making", "rlaw") || case$invertible) {
     "refused"
